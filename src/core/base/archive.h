@@ -1,0 +1,117 @@
+// Moves state between C++ objects and the plain numeric vectors that a fit stores.
+//
+// A stateful type has one method, io(Archive&), that lists its fields for both directions. The
+// order of those fields is the stored format: changing it needs a new format version.
+#ifndef POSL_CORE_BASE_ARCHIVE_H
+#define POSL_CORE_BASE_ARCHIVE_H
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "core/base/view.h"
+
+namespace posl {
+
+class DamagedState : public std::runtime_error {
+ public:
+  DamagedState() : std::runtime_error("A stored state does not have the shape it should.") {}
+};
+
+inline void require_intact(bool condition) {
+  if (!condition) throw DamagedState();
+}
+
+class Archive {
+ public:
+  explicit Archive(Vector* out) : out_(out) {}
+  explicit Archive(Values in) : in_(in) {}
+
+  void number(double& value) { block(&value, 1); }
+
+  void count(Index& value, Index limit) {
+    auto stored = static_cast<double>(value);
+    number(stored);
+    if (writing()) return;
+    require_intact(stored >= 0 && stored <= static_cast<double>(limit));
+    value = static_cast<Index>(stored);
+  }
+
+  // A vector whose length the object already knows.
+  void fixed(Vector& values) { block(values.data(), values.size()); }
+
+  void vector(Vector& values) {
+    resize(values);
+    fixed(values);
+  }
+
+  // Positions in something of length `size`.
+  void indices(std::vector<Index>& values, Index size) {
+    resize(values);
+    require_intact(values.size() <= size);
+    for (Index& value : values) count(value, size - 1);
+  }
+
+  // Stores the length of a container, or restores it.
+  template <typename Container>
+  void resize(Container& items) {
+    Index size = items.size();
+    count(size, remaining());
+    items.resize(size);
+  }
+
+  Index remaining() const { return in_.size() - next_; }
+
+ private:
+  bool writing() const { return out_ != nullptr; }
+
+  void block(double* data, Index size) {
+    if (writing()) {
+      out_->insert(out_->end(), data, data + size);
+      return;
+    }
+    require_intact(size <= remaining());
+    std::copy_n(in_.data() + next_, size, data);
+    next_ += size;
+  }
+
+  Vector* out_ = nullptr;
+  Values in_;
+  Index next_ = 0;
+};
+
+// An empty vector is the state of something that has seen no data, and leaves `object` as built.
+template <typename T>
+void load(T& object, Values stored) {
+  if (stored.empty()) return;
+  Archive archive(stored);
+  object.io(archive);
+  require_intact(archive.remaining() == 0);
+}
+
+template <typename T>
+Vector save(T& object) {
+  Vector stored;
+  Archive archive(&stored);
+  object.io(archive);
+  return stored;
+}
+
+// Pads with zeros the rows that were stored before the design gained columns.
+inline void widen_rows(Vector& rows, Index stored_width, Index width) {
+  require_intact(stored_width > 0 && rows.size() % stored_width == 0);
+  if (stored_width == width) return;
+  const Index count = rows.size() / stored_width;
+  Vector wide(count * width);
+  for (Index i = 0; i < count; ++i) {
+    std::copy_n(&rows[i * stored_width], stored_width, &wide[i * width]);
+  }
+  rows.swap(wide);
+}
+
+// One stored state for each subject, or group, of a batch.
+using StoredStates = std::vector<Values>;
+using States = std::vector<Vector>;
+
+}  // namespace posl
+
+#endif

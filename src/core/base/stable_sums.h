@@ -1,0 +1,58 @@
+// Sums that do not depend on the order of their terms.
+//
+// Rows that share a time stamp may reach a fit in any order and over several calls. Carrying the
+// rounding error of each addition gives about 32 digits, so the rounded totals agree whatever the
+// order.
+#ifndef POSL_CORE_BASE_STABLE_SUMS_H
+#define POSL_CORE_BASE_STABLE_SUMS_H
+
+#include "core/base/archive.h"
+
+namespace posl {
+
+class StableSums {
+ public:
+  explicit StableSums(Index size = 0) : high_(size), low_(size) {}
+
+  Index size() const { return high_.size(); }
+
+  void grow(Index size) {
+    high_.resize(size);
+    low_.resize(size);
+  }
+
+  // Adds factor * terms to the sums from position `first` on.
+  void add(Index first, Values terms, double factor) {
+    double* high = high_.data() + first;
+    double* low = low_.data() + first;
+    for (Index i = 0; i < terms.size(); ++i) {
+      const double term = factor * terms[i];
+      const double sum = high[i] + term;
+      const double taken = sum - high[i];
+      low[i] += (high[i] - (sum - taken)) + (term - taken);
+      high[i] = sum;
+    }
+  }
+
+  // Adds the totals to `out` and starts again from zero.
+  void drain_into(Output out) {
+    for (Index i = 0; i < size(); ++i) {
+      out[i] += high_[i] + low_[i];
+      high_[i] = 0;
+      low_[i] = 0;
+    }
+  }
+
+  void io(Archive& archive) {
+    archive.fixed(high_);
+    archive.fixed(low_);
+  }
+
+ private:
+  Vector high_;
+  Vector low_;
+};
+
+}  // namespace posl
+
+#endif

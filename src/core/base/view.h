@@ -1,0 +1,68 @@
+// Non-owning views of memory that the caller keeps alive.
+#ifndef POSL_CORE_BASE_VIEW_H
+#define POSL_CORE_BASE_VIEW_H
+
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+namespace posl {
+
+using Index = std::size_t;
+using Vector = std::vector<double>;
+
+// Any NaN is a missing number. The core's own has the payload that R shows as NA.
+constexpr double kMissing = __builtin_nan("1954");
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+template <typename T>
+class Span {
+ public:
+  Span() = default;
+  Span(T* data, Index size) : data_(data), size_(size) {}
+  template <typename Range>
+  Span(Range& range) : data_(range.data()), size_(range.size()) {}
+  template <typename U>
+  Span(Span<U>&& other) : data_(other.data()), size_(other.size()) {}
+
+  T& operator[](Index i) const { return data_[i]; }
+  T* data() const { return data_; }
+  T* begin() const { return data_; }
+  T* end() const { return data_ + size_; }
+  Index size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  Span slice(Index first, Index count) const { return {data_ + first, count}; }
+
+ private:
+  T* data_ = nullptr;
+  Index size_ = 0;
+};
+
+using Values = Span<const double>;
+using Output = Span<double>;
+using Flags = Span<const int>;
+
+// A table of numbers whose columns need not be adjacent in memory.
+class Columns {
+ public:
+  void add(Values column) { columns_.push_back(column); }
+  Index width() const { return columns_.size(); }
+  Values operator[](Index j) const { return columns_[j]; }
+  void copy_row(Index row, double* out) const {
+    for (Index j = 0; j < columns_.size(); ++j) out[j] = columns_[j][row];
+  }
+
+ private:
+  std::vector<Values> columns_;
+};
+
+// A symmetric matrix is stored as its lower triangle, row by row, so that adding a variable only
+// appends to it.
+constexpr Index triangle_size(Index n) { return n * (n + 1) / 2; }
+constexpr Index triangle_at(Index i, Index j) {
+  return i >= j ? triangle_size(i) + j : triangle_size(j) + i;
+}
+
+}  // namespace posl
+
+#endif

@@ -1,0 +1,44 @@
+// Runs independent tasks on a few threads.
+//
+// Threads live for one call to run(), which keeps the core safe in a forked process. Tasks write
+// to disjoint memory, so no result depends on the number of threads.
+#ifndef POSL_CORE_BASE_WORKERS_H
+#define POSL_CORE_BASE_WORKERS_H
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <thread>
+
+#include "core/base/view.h"
+
+namespace posl {
+
+class Workers {
+ public:
+  // `poll` throws when the user wants to stop. Only the constructing thread ever calls it.
+  Workers(Index threads, std::function<void()> poll);
+
+  // Calls task(i) for each i below `tasks`. `rows` is the size of the whole job: small jobs stay on
+  // the calling thread. The first exception stops the other tasks and is rethrown here.
+  void run(Index tasks, Index rows, const std::function<void(Index)>& task);
+
+  // Throws if the work should stop. Long loops call it with their counter, from any thread.
+  void checkpoint(Index counter = 0) {
+    if (counter % kCheckEvery == 0) check();
+  }
+
+ private:
+  static constexpr Index kCheckEvery = 64;
+  void check();
+
+  Index threads_;
+  std::function<void()> poll_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  std::chrono::steady_clock::time_point polled_ = std::chrono::steady_clock::now();
+  std::atomic<bool> cancelled_{false};
+};
+
+}  // namespace posl
+
+#endif

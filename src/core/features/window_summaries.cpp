@@ -1,0 +1,104 @@
+// Summaries of a fixed number of readings or grid steps.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/features/summary.h"
+
+namespace posl {
+namespace {
+
+// How many readings lie at or before a grid position.
+Index readings_until(const Readings& readings, double position) {
+  const Vector& positions = readings.positions;
+  return std::upper_bound(positions.begin(), positions.end(), position) - positions.begin();
+}
+
+class Window : public Summary {
+ public:
+  explicit Window(const Spec& spec) : size_(spec["size"]) { require_intact(size_ >= 1); }
+  Index depth() const override { return static_cast<Index>(size_); }
+
+ protected:
+  // On a grid, the position that the window reaches back to.
+  double start(const Viewpoint& view) const { return view.origin - (size_ - 1); }
+
+  // A window without a reading holds the last one before it.
+  Values window(const Readings& readings, const Viewpoint& view) const {
+    const Index all = readings.values.size();
+    const Index inside = std::isnan(view.origin) ? std::min(all, depth())
+                                                 : all - readings_until(readings, start(view) - 1);
+    const Index count = std::max<Index>(inside, 1);
+    return {readings.values.data() + (all - count), count};
+  }
+
+ private:
+  double size_;
+};
+
+// A gap takes the reading before it, and a lag beyond the first reading takes that one.
+class Lag : public Window {
+ public:
+  using Window::Window;
+  double value(const Readings& readings, const double* /*memory*/, const Viewpoint& view,
+               Vector& /*scratch*/) const override {
+    if (std::isnan(view.origin)) return window(readings, view)[0];
+    return readings.values[std::max<Index>(readings_until(readings, start(view)), 1) - 1];
+  }
+};
+
+// 1 if the grid has no reading at the lag.
+class Gap : public Window {
+ public:
+  using Window::Window;
+  double value(const Readings& readings, const double* /*memory*/, const Viewpoint& view,
+               Vector& /*scratch*/) const override {
+    const Index count = readings_until(readings, start(view));
+    return count > 0 && readings.positions[count - 1] == start(view) ? 0 : 1;
+  }
+};
+
+template <double (*Statistic)(Values, Vector&)>
+class Rolling : public Window {
+ public:
+  using Window::Window;
+  double value(const Readings& readings, const double* /*memory*/, const Viewpoint& view,
+               Vector& scratch) const override {
+    return Statistic(window(readings, view), scratch);
+  }
+};
+
+// Summing distances from the first value makes the mean of equal values exact.
+double mean(Values x, Vector& /*scratch*/) {
+  double distance = 0;
+  for (const double value : x) distance += value - x[0];
+  return x[0] + distance / static_cast<double>(x.size());
+}
+
+double deviation(Values x, Vector& scratch) {
+  if (x.size() == 1) return 0;
+  const double centre = mean(x, scratch);
+  double squares = 0;
+  for (const double value : x) squares += (value - centre) * (value - centre);
+  return std::sqrt(squares / static_cast<double>(x.size() - 1));
+}
+
+double minimum(Values x, Vector& /*scratch*/) { return *std::min_element(x.begin(), x.end()); }
+double maximum(Values x, Vector& /*scratch*/) { return *std::max_element(x.begin(), x.end()); }
+
+double median(Values x, Vector& scratch) {
+  scratch.assign(x.begin(), x.end());
+  const auto upper = scratch.begin() + static_cast<std::ptrdiff_t>(x.size() / 2);
+  std::nth_element(scratch.begin(), upper, scratch.end());
+  return x.size() % 2 == 1 ? *upper : (*std::max_element(scratch.begin(), upper) + *upper) / 2;
+}
+
+const bool kRegistered = SummaryRegistry::add<Lag>("lag") && SummaryRegistry::add<Gap>("gap") &&
+                         SummaryRegistry::add<Rolling<mean>>("mean") &&
+                         SummaryRegistry::add<Rolling<deviation>>("sd") &&
+                         SummaryRegistry::add<Rolling<minimum>>("min") &&
+                         SummaryRegistry::add<Rolling<maximum>>("max") &&
+                         SummaryRegistry::add<Rolling<median>>("median");
+
+}  // namespace
+}  // namespace posl

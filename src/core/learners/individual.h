@@ -1,0 +1,42 @@
+// Learners that keep one state for each subject, and the loop that drives them.
+#ifndef POSL_CORE_LEARNERS_INDIVIDUAL_H
+#define POSL_CORE_LEARNERS_INDIVIDUAL_H
+
+#include "core/base/registry.h"
+#include "core/base/workers.h"
+#include "core/learners/linear_model.h"
+#include "core/panel/subject_rows.h"
+
+namespace posl {
+
+// An object serves one subject on one thread. `population` is the pooled fit that the learner
+// starts from, as of the forecast's origin; it may be empty.
+class IndividualLearner {
+ public:
+  virtual ~IndividualLearner() = default;
+
+  // The example has an outcome and a positive weight. Its features may be missing.
+  virtual void learn(const double* example, const LinearModel& population) = 0;
+  // Called only after learn(). A result that is not finite puts the learner to sleep for the row.
+  virtual double forecast(const double* x, const LinearModel& population) = 0;
+  // The stored state may be of a design with fewer columns; the new ones were zero until now.
+  virtual void io(Archive& archive) = 0;
+};
+
+// A learner is built from its spec and the order of its columns, which outlives it.
+using IndividualRegistry = Registry<IndividualLearner, const ColumnOrder&>;
+
+struct IndividualInput {
+  Examples examples;
+  ColumnOrder order;
+  Values trained;   // how many of the subject's rows each forecast may have learned from
+  Values fallback;  // the forecast until the subject has something to learn from
+};
+
+States run_individual(const Spec& spec, const SubjectRows& panel, const StoredStates& stored,
+                      const IndividualInput& input, const ModelVersions& population,
+                      Output forecasts, Workers& workers);
+
+}  // namespace posl
+
+#endif

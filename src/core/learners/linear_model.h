@@ -1,0 +1,145 @@
+// A fitted regression, and the rows it is fitted to.
+#ifndef POSL_CORE_LEARNERS_LINEAR_MODEL_H
+#define POSL_CORE_LEARNERS_LINEAR_MODEL_H
+
+#include <cmath>
+
+#include "core/base/archive.h"
+
+namespace posl {
+
+// One row to learn from, stored as adjacent numbers.
+enum ExampleField : Index { kOutcome, kWeight, kFeatures };
+
+struct Examples {
+  Columns x;  // may hold missing values
+  Values y;
+  Values weight;  // 0 where the row is not to be learned from
+
+  Index row_size() const { return kFeatures + x.width(); }
+  void copy_row(Index row, double* out) const {
+    out[kOutcome] = y[row];
+    out[kWeight] = weight[row];
+    x.copy_row(row, out + kFeatures);
+  }
+};
+
+// A design's columns in the order in which to compute with them. Columns are stored in order of
+// arrival, which within a time stamp depends on how the rows were cut into calls; this does not.
+using ColumnOrder = std::vector<Index>;
+
+enum class Family : Index { kGaussian, kBinomial, kPoisson };
+
+inline Family family_from_code(double code) {
+  require_intact(code >= 0 && code <= static_cast<double>(Family::kPoisson));
+  return static_cast<Family>(static_cast<Index>(code));
+}
+
+inline double inverse_link(Family family, double eta) {
+  if (family == Family::kBinomial) return 1 / (1 + std::exp(-eta));
+  return family == Family::kPoisson ? std::exp(eta) : eta;
+}
+
+// A regression with hardly more rows than varying columns can make one forecast so wild that its
+// risk never recovers. Two guards prevent that, and both end as rows come. This is the penalty, in
+// rows.
+inline double guarded_ridge(double ridge, double rows, Index columns) {
+  return rows < static_cast<double>(columns) + 4 ? std::max(ridge, 1.0) : ridge;
+}
+
+// And this is how far a forecast may lie from the mean outcome, whose spread is `scale`.
+inline double guarded_reach(double scale, double rows, Index columns) {
+  return rows < 3 * static_cast<double>(columns) + 10 ? 5 * scale : kInfinity;
+}
+
+// A column whose spread is this small, relative to its size, varies only by rounding.
+constexpr double kRoundingSpread = 1e-11;
+
+// The design can gain columns after a model is fitted; the model ignores them.
+struct LinearModel {
+  Family family = Family::kGaussian;
+  double level = kMissing;   // the linear predictor at `mean`; missing if nothing was fitted
+  Index base = 0;            // a column, from 1, whose slope is 1 more than its coefficient
+  double reach = kInfinity;  // how far the coefficients may move the predictor
+  ColumnOrder varying;       // the columns that have a coefficient
+  Vector coefficient;
+  Vector mean;
+  Vector fill;  // stands in for a missing value; itself missing if the column had no values
+
+  bool fitted() const { return !std::isnan(level); }
+  Index width() const { return coefficient.size(); }
+  double slope(Index j) const { return j < width() ? coefficient[j] + (j + 1 == base ? 1 : 0) : 0; }
+
+  void resize(Index width) {
+    for (Vector* part : {&coefficient, &mean, &fill}) part->resize(width);
+  }
+
+  double forecast(const double* x) const {
+    const auto deviation = [&](Index j) { return (std::isnan(x[j]) ? fill[j] : x[j]) - mean[j]; };
+    double shift = 0;
+    for (const Index j : varying) shift += coefficient[j] * deviation(j);
+    const double start = base > 0 ? level + deviation(base - 1) : level;
+    return inverse_link(family, start + std::clamp(shift, -reach, reach));
+  }
+
+  void io(Archive& archive) {
+    auto code = static_cast<double>(family);
+    archive.number(code);
+    family = family_from_code(code);
+    archive.number(level);
+    archive.number(reach);
+    archive.vector(coefficient);
+    resize(width());
+    archive.count(base, width());
+    archive.indices(varying, width());
+    archive.fixed(mean);
+    archive.fixed(fill);
+  }
+};
+
+// A historical learner's fit. A subject's first row is another problem than its later ones: its
+// errors are on the scale of the differences between subjects, which can be far larger, and the
+// covariates act on the level rather than on the change. So it can have a model of its own.
+struct PooledModel {
+  LinearModel main;
+  LinearModel first;
+  Index last = 0;  // the column, from 1, of the last outcome, if rows without one use `first`
+
+  double forecast(const double* x) const {
+    if (last == 0) return main.forecast(x);
+    if (std::isnan(x[last - 1])) return (first.fitted() ? first : main).forecast(x);
+    return main.fitted() ? main.forecast(x) : x[last - 1];
+  }
+
+  Index width() const { return std::max({main.width(), first.width(), last}); }
+
+  void io(Archive& archive) {
+    main.io(archive);
+    first.io(archive);
+    archive.count(last, std::numeric_limits<int>::max());
+  }
+};
+
+// The fits of a historical learner, and which of them each row uses.
+class ModelVersions {
+ public:
+  // `version` counts from 1; 0, or no versions at all, means that there is no fit.
+  ModelVersions(const StoredStates& stored, Flags version, Index width)
+      : models_(stored.size() + 1), version_(version) {
+    for (Index i = 0; i < stored.size(); ++i) {
+      load(models_[i + 1], stored[i]);
+      require_intact(models_[i + 1].width() <= width);
+    }
+    for (const int v : version) require_intact(v >= 0 && static_cast<Index>(v) <= stored.size());
+  }
+
+  const PooledModel& of(Index row) const { return models_[version_.empty() ? 0 : version_[row]]; }
+
+ private:
+  std::vector<PooledModel> models_;
+  Flags version_;
+};
+
+}  // namespace posl
+
+#endif

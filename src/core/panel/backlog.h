@@ -1,0 +1,47 @@
+// A subject's rows that have been forecast but may not be learned from yet, because of the horizon
+// or because their batch is not complete.
+#ifndef POSL_CORE_PANEL_BACKLOG_H
+#define POSL_CORE_PANEL_BACKLOG_H
+
+#include "core/base/archive.h"
+
+namespace posl {
+
+class Backlog {
+ public:
+  explicit Backlog(Index width) : width_(width) {}
+
+  // Room for the subject's next row.
+  double* push() {
+    rows_.resize(rows_.size() + width_);
+    return rows_.data() + rows_.size() - width_;
+  }
+
+  // Hands rows to `use`, oldest first, until `count` have been released in the subject's life.
+  template <typename Use>
+  void release(double count, Use use) {
+    Index next = 0;
+    for (; released_ < count && next < rows_.size(); next += width_) {
+      use(rows_.data() + next);
+      ++released_;
+    }
+    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(next));
+  }
+
+  void io(Archive& archive) {
+    Index stored_width = width_;
+    archive.number(released_);
+    archive.count(stored_width, width_);
+    archive.vector(rows_);
+    widen_rows(rows_, stored_width, width_);
+  }
+
+ private:
+  Index width_;
+  double released_ = 0;
+  Vector rows_;
+};
+
+}  // namespace posl
+
+#endif

@@ -1,0 +1,85 @@
+#include "core/panel/clock.h"
+
+namespace posl {
+namespace {
+
+constexpr Index kGapsKept = 9;
+
+void push_and_trim(Vector& values, double value, Index size) {
+  values.push_back(value);
+  if (values.size() > size) values.erase(values.begin());
+}
+
+void enter(SubjectClock& clock, double time, double tick, Index depth) {
+  clock.first_time = time;
+  for (Index back = depth; back > 0; --back) {
+    clock.positions.push_back(-static_cast<double>(back));
+    clock.ticks.push_back(tick - static_cast<double>(back));
+  }
+}
+
+void list_origins(const SubjectClock& clock, Vector& out) {
+  for (const double tick : clock.ticks) out.push_back(tick - 1);
+}
+
+// The clock's last entry is the row itself.
+void locate(const SubjectClock& clock, double horizon, Index row, const Origins& out) {
+  const Index last = clock.positions.size() - 1;
+  const double latest_allowed = clock.positions[last] - (horizon - 1);
+  Index at = last;
+  while (at > 0 && clock.positions[at] > latest_allowed) --at;
+  const double anchor = clock.rows - static_cast<double>(last - at);
+  out.anchor[row] = anchor;
+  out.known[row] = std::max(0.0, clock.positions[at] < latest_allowed ? anchor + 1 : anchor);
+  out.tick[row] = clock.ticks[at] - 1;
+}
+
+}  // namespace
+
+double SubjectClock::typical_gap() const {
+  if (gaps.empty()) return kMissing;
+  Vector sorted = gaps;
+  std::sort(sorted.begin(), sorted.end());
+  return sorted[(sorted.size() - 1) / 2];
+}
+
+void SubjectClock::io(Archive& archive) {
+  archive.number(rows);
+  archive.number(first_time);
+  archive.number(last_time);
+  archive.vector(gaps);
+  archive.vector(positions);
+  ticks.resize(positions.size());
+  archive.fixed(ticks);
+}
+
+ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
+                           const ClockInput& input, Output age,
+                           const std::vector<Origins>& origins) {
+  const auto depth = static_cast<Index>(input.horizons[input.horizons.size() - 1]) - 1;
+  ClockResult result;
+  for (Index s = 0; s < panel.subjects(); ++s) {
+    SubjectClock clock;
+    load(clock, stored[s]);
+    list_origins(clock, result.released);
+    for (const Index row : panel.of(s)) {
+      if (clock.rows == 0) {
+        enter(clock, input.time[row], input.tick[row], depth);
+      } else {
+        push_and_trim(clock.gaps, input.time[row] - clock.last_time, kGapsKept);
+      }
+      clock.positions.push_back(input.position.empty() ? clock.rows : input.position[row]);
+      clock.ticks.push_back(input.tick[row]);
+      for (Index h = 0; h < origins.size(); ++h) locate(clock, input.horizons[h], row, origins[h]);
+      clock.positions.erase(clock.positions.begin());
+      clock.ticks.erase(clock.ticks.begin());
+      age[row] = clock.rows++;
+      clock.last_time = input.time[row];
+    }
+    list_origins(clock, result.held);
+    result.states.push_back(save(clock));
+  }
+  return result;
+}
+
+}  // namespace posl

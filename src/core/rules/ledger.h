@@ -1,0 +1,36 @@
+// Sums of evidence that fade with time. Entry 0 of the evidence counts rows.
+#ifndef POSL_CORE_RULES_LEDGER_H
+#define POSL_CORE_RULES_LEDGER_H
+
+#include "core/rules/decay.h"
+
+namespace posl {
+
+class Ledger {
+ public:
+  Ledger(const Decay& decay, Index size) : decay_(&decay), size_(size) {}
+
+  // Times must not decrease.
+  void add(double time, Values evidence);
+
+  // The faded sums as seen from `now`.
+  void read(double now, Output sums) const;
+  // The same, but if everything has faded away, the sums as they stood after the last addition.
+  void read_or_last(double now, Output sums) const;
+
+  void io(Archive& archive);
+
+ private:
+  Index stride() const { return size_ + 1; }
+  double last_time() const { return entries_[entries_.size() - stride()]; }
+  void drop_expired();
+
+  const Decay* decay_;
+  Index size_;
+  Vector entries_;   // a time and its evidence, for each time within the decay's reach
+  Index first_ = 0;  // where the entries that are within reach begin
+};
+
+}  // namespace posl
+
+#endif

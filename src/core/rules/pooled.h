@@ -1,0 +1,55 @@
+// The rule stage: from candidates' forecasts to each subject's weights and combined forecast.
+#ifndef POSL_CORE_RULES_POOLED_H
+#define POSL_CORE_RULES_POOLED_H
+
+#include "core/base/registry.h"
+#include "core/base/workers.h"
+
+namespace posl {
+
+struct PooledSettings {
+  Spec rule;
+  Spec loss;
+  Spec decay;
+  // How many rows' worth of shared risk join a subject's own. With several, in falling order,
+  // each is an arm; see arm_choice.h.
+  Vector strengths;
+  bool shares = true;  // false if a subject never sees another's losses, not even at its start
+  Index horizon = 1;
+};
+
+struct PooledInput {
+  Columns candidates;  // missing where asleep
+  Values y;
+  Values weight;  // 0 where the row is not to be learned from
+  Flags subject;  // from 1
+  Values time;
+  Values tick;
+  Values stamp;  // the latest time seen so far, by which shared losses fade
+  Values age;
+  Values anchor;       // the age at which the row's weights were set
+  Flags sets_weights;  // whether the row is such an anchor
+  // From 1, or empty: the group that learns from the row, and the one whose risk sets its weights.
+  Flags learning_group;
+  Flags setting_group;
+};
+
+template <typename Stored>
+struct PooledStates {
+  Stored population;
+  std::vector<Stored> groups;
+  std::vector<Stored> subjects;
+};
+
+struct PooledOutput {
+  Output forecast;  // empty to learn only, which is much faster
+  std::vector<Output> weights;
+};
+
+PooledStates<Vector> run_pooled(const PooledSettings& settings, const PooledInput& input,
+                                const PooledStates<Values>& stored, const PooledOutput& output,
+                                Workers& workers);
+
+}  // namespace posl
+
+#endif

@@ -1,0 +1,43 @@
+// Rules that minimise a sum of past losses, which a fixed set of running sums describes.
+#ifndef POSL_CORE_RULES_RISK_RULE_H
+#define POSL_CORE_RULES_RISK_RULE_H
+
+#include "core/loss/loss.h"
+
+namespace posl {
+
+// Evidence adds over rows, so it can be weighted, faded and pooled without the rule's help. A rule
+// object holds only scratch memory; each thread has its own.
+class RiskRule {
+ public:
+  virtual ~RiskRule() = default;
+
+  // Whether the weights always single out one candidate.
+  virtual bool discrete() const { return false; }
+
+  virtual Index evidence_size() const = 0;
+  // What one row says. Every candidate has a finite forecast.
+  virtual void measure(Values forecasts, double outcome, Output evidence) const = 0;
+  // `weights` holds the last solution, then the new one, which is zero outside `awake`. The scale
+  // of the evidence must not matter.
+  virtual void solve(Values evidence, Span<const Index> awake, Output weights) = 0;
+};
+
+// A rule is built from its spec, the loss and the number of candidates.
+using RiskRuleRegistry = Registry<RiskRule, const Loss&, Index>;
+
+// Such a row ranks no candidate above another, but its loss could drown the digits of those that
+// do.
+inline bool all_agree(Values forecasts) {
+  return std::all_of(forecasts.begin(), forecasts.end(),
+                     [&](double forecast) { return forecast == forecasts[0]; });
+}
+
+inline void spread_evenly(Span<const Index> awake, Output weights) {
+  std::fill(weights.begin(), weights.end(), 0.0);
+  for (const Index k : awake) weights[k] = 1 / static_cast<double>(awake.size());
+}
+
+}  // namespace posl
+
+#endif

@@ -1,0 +1,146 @@
+# The design lists the columns that learners see. It only grows: first come the measured columns,
+# then a column for each factor level or indicator from the row in which it first appears. So a
+# stream gives the same design however it is cut into calls.
+#
+# Its `columns` have: `block`, `level` (NA if measured), `part` (which numeric column of the block),
+# `name`, `tick` (of first appearance), `seen` (FALSE for a level that is only declared) and
+# `factor` (the block, if the column is just the indicator of a level). Those that first appear in
+# the same tick are stored as they came, and the design's `order` sorts them by name.
+
+max_design_columns <- 1000
+
+new_design <- function(variables) {
+  shapes <- vapply(variables, variable_shape, 0L)
+  list(shapes = shapes, numeric = shapes > 0, columns = NULL, order = integer())
+}
+
+# A block of a batch has numeric `values`. With `levels`, a row's values go in the columns of the
+# level that its `code` points to, and its other columns are 0.
+term_block <- function(variables) {
+  numeric <- vapply(variables, is.list, NA)
+  block <- list(values = Reduce(cross_columns, variables[numeric]))
+  if (all(numeric)) {
+    return(block)
+  }
+  factors <- variables[!numeric]
+  code <- 1
+  labels <- NULL
+  for (name in names(factors)) {
+    text <- as.character(factors[[name]])
+    distinct <- unique(text)
+    combined <- (code - 1) * length(distinct) + match(text, distinct)
+    first <- which(!duplicated(combined))
+    own <- paste0(name, ifelse(is.na(text[first]), "<NA>", text[first]))
+    labels <- if (is.null(labels)) own else paste(labels[code[first]], own, sep = ":")
+    code <- match(combined, combined[first])
+  }
+  declared <- if (length(variables) == 1) levels(factors[[1]])
+  c(block, list(
+    code = code, levels = labels, is_factor = TRUE,
+    declared = sprintf("%s%s", names(factors)[1], declared)
+  ))
+}
+
+cross_columns <- function(left, right) {
+  i <- rep(seq_along(left), times = length(right))
+  j <- rep(seq_along(right), each = length(left))
+  stats::setNames(Map(`*`, left[i], right[j]), paste(names(left)[i], names(right)[j], sep = ":"))
+}
+
+indicator_block <- function(flag) {
+  list(code = flag, levels = if (any(flag)) "" else character(), is_factor = FALSE)
+}
+
+extend_design <- function(design, blocks, batch) {
+  columns <- design$columns %||% first_columns(blocks)
+  fresh <- list()
+  for (name in names(blocks)) {
+    block <- blocks[[name]]
+    mine <- columns$block == name
+    unseen <- which(!block$levels %in% columns$level[mine & columns$seen])
+    if (length(unseen) == 0) next
+    if (block$is_factor && batch$experienced) {
+      what <- sprintf("`%s` has a level not seen before, which starts without an effect", name)
+      note_trouble(batch, what, which(block$code %in% unseen))
+    }
+    columns$seen[mine & columns$level %in% block$levels] <- TRUE
+    new <- unseen[!block$levels[unseen] %in% columns$level[mine]]
+    first <- match(new, block$code)
+    fresh[[name]] <- level_columns(name, block, block$levels[new], first)
+  }
+  if (length(fresh) > 0) {
+    fresh <- bind_fields(fresh)
+    fresh <- lapply(fresh, `[`, order(fresh$tick))
+    fresh$tick <- batch$tick[fresh$tick]
+    columns <- bind_fields(list(columns, fresh))
+  }
+  check_limit(
+    length(columns$name), max_design_columns, "The number of columns that the formula makes",
+    "Use fewer terms, or merge the rare levels of factors."
+  )
+  if (length(columns$name) != length(design$order)) {
+    design$order <- order(
+      columns$tick, replace(columns$name, columns$tick == 0, ""),
+      method = "radix"
+    )
+  }
+  design$columns <- columns
+  design
+}
+
+bind_fields <- function(tables) {
+  lapply(stats::setNames(nm = names(tables[[1]])), gather, items = tables)
+}
+
+first_columns <- function(blocks) {
+  measured <- vapply(blocks, function(block) is.null(block$code), NA)
+  tables <- lapply(names(blocks)[order(!measured)], function(name) {
+    block <- blocks[[name]]
+    table <- level_columns(name, block, if (measured[[name]]) NA else block$declared, 0)
+    table$seen[] <- measured[[name]]
+    table
+  })
+  bind_fields(c(list(level_columns("", list(), NULL, 0)), tables))
+}
+
+# `first` is the row of each level's first appearance, which stands in for the tick until the new
+# columns are sorted.
+level_columns <- function(name, block, levels, first) {
+  parts <- max(length(block$values), 1)
+  level <- rep(as.character(levels), each = parts)
+  part <- rep(seq_len(parts), length(levels))
+  labels <- replace(level, level %in% "", name)
+  if (!is.null(block$values)) {
+    labels <- paste0(ifelse(is.na(level), "", paste0(level, ":")), names(block$values)[part])
+  }
+  is_factor <- isTRUE(block$is_factor) && is.null(block$values)
+  list(
+    block = rep(name, length(level)), level = level, part = part, name = labels,
+    tick = rep_len(rep(as.double(first), each = parts), length(level)),
+    seen = rep(TRUE, length(level)),
+    factor = rep(if (is_factor) name else NA_character_, length(level))
+  )
+}
+
+design_columns <- function(design, blocks) {
+  columns <- design$columns
+  Map(function(block, level, part) {
+    if (is.na(level)) {
+      return(block$values[[part]])
+    }
+    here <- block$code == match(level, block$levels, nomatch = -1L)
+    if (is.null(block$values)) as.double(here) else replace(block$values[[part]], !here, 0)
+  }, blocks[columns$block], columns$level, columns$part, USE.NAMES = FALSE)
+}
+
+# The part of the design that one learner sees.
+learner_design <- function(learner, design, x) {
+  columns <- design$columns
+  mine <- which(columns$block %in% learner$blocks)
+  list(
+    x = x[mine], order = match(design$order[design$order %in% mine], mine),
+    name = columns$name[mine], tick = columns$tick[mine], factor = columns$factor[mine],
+    measured = sum(is.na(columns$level[mine])),
+    last = match(learner$last_column, columns$name[mine], nomatch = 0L)
+  )
+}

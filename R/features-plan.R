@@ -1,0 +1,170 @@
+# Parses the formulas of a fit and its learners into one plan, which is plain data.
+#
+#   outcome    code for the outcome
+#   sources    code for each variable whose past is summarised, named by its text
+#   summaries  what the core computes from the sources, named by the column's label
+#   variables  code for each variable of a term, in which symbols stand for summaries
+#   blocks     groups of columns of the design: one for each term, and one for each indicator
+#   objects    constants and functions that the code names
+#   columns    the data's columns: `known` at forecast time, `past` only looked back at, `outcome`
+
+# `known` are the data's columns, and `reserved` those that `.` does not stand for.
+new_planner <- function(formula, known, reserved, has_grid) {
+  if (!rlang::is_formula(formula, lhs = TRUE)) {
+    stop_argument("formula", "a formula with an outcome, such as `y ~ lags(y, 1:3)`", formula)
+  }
+  planner <- new.env(parent = emptyenv())
+  planner$data_columns <- known
+  planner$has_grid <- has_grid
+  for (part in c("sources", "summaries", "variables", "blocks", "objects", "originals")) {
+    planner[[part]] <- list()
+  }
+  planner$env <- environment(formula) %||% globalenv()
+  planner$outcome <- refuse_specials(resolve_code(formula[[2]], planner), "The outcome")
+  planner$columns <- list(outcome = plan_columns(planner, planner$outcome))
+
+  others <- lapply(setdiff(known, c(reserved, planner$columns$outcome, "")), as.symbol)
+  everything <- Reduce(function(a, b) call("+", a, b), others) %||% 1
+  planner$right_side <- replace_dot(resolve_code(formula[[3]], planner), everything)
+  planner$main_blocks <- plan_right_side(planner, planner$right_side)
+  planner
+}
+
+replace_dot <- function(code, by) do.call(substitute, list(code, list(. = call("(", by))))
+
+# The blocks that a learner's own formula stands for. NULL is the fit's formula.
+plan_learner <- function(planner, formula) {
+  if (is.null(formula)) {
+    return(planner$main_blocks)
+  }
+  code <- resolve_code(formula[[2]], planner, environment(formula))
+  plan_right_side(planner, replace_dot(code, planner$right_side))
+}
+
+finish_plan <- function(planner) {
+  outcome <- planner$columns$outcome
+  if (all(outcome %in% planner$columns$known)) {
+    stop_posl(
+      "formula",
+      sprintf("The outcome's column %s is used as if it were known.", enumerate(ticked(outcome))),
+      sprintf("Look back at it instead, as in `lags(%s, 1)`.", code_text(planner$outcome)),
+      column = outcome
+    )
+  }
+  check_limit(length(planner$summaries), max_design_columns, "The number of lags and summaries")
+  mget(c("outcome", "sources", "summaries", "variables", "blocks", "objects", "columns"), planner)
+}
+
+code_text <- function(code) if (is.symbol(code)) as.character(code) else deparse1(code)
+
+stop_formula <- function(problem, mend = NULL) {
+  stop_posl("formula", problem, mend, argument = "formula")
+}
+
+plan_right_side <- function(planner, code) {
+  terms <- tryCatch(
+    stats::terms.formula(structure(call("~", code), class = "formula")),
+    error = function(e) stop_formula(paste("The formula is not valid:", conditionMessage(e)))
+  )
+  if (attr(terms, "intercept") == 0 || !is.null(attr(terms, "offset"))) {
+    stop_formula(
+      "A formula can neither drop the intercept nor have an offset.",
+      "Remove `0`, `- 1` or `offset()`. An offset can be a term, or part of the outcome."
+    )
+  }
+  variables <- as.list(attr(terms, "variables"))[-1]
+  uses <- attr(terms, "factors")
+  blocks <- lapply(seq_along(attr(terms, "term.labels")), function(term) {
+    labels <- vapply(variables[uses[, term] > 0], plan_variable, "", planner = planner)
+    name <- paste(labels, collapse = ":")
+    planner$blocks[[name]] <- list(type = "term", variables = labels)
+    c(name, gather(planner$variables[labels], "indicators"))
+  })
+  unique(as.character(unlist(blocks)))
+}
+
+# Returns the variable's label.
+plan_variable <- function(code, planner) {
+  label <- code_text(code)
+  if (!is.null(planner$variables[[label]])) {
+    return(label)
+  }
+  found <- new.env(parent = emptyenv())
+  code <- replace_specials(code, planner, found)
+  looks_back <- length(found$summaries) > 0
+  columns <- plan_columns(planner, code, summaries = names(found$summaries))
+  planner$columns$known <- union(planner$columns$known, columns)
+  if (!looks_back) {
+    found$indicators <- sprintf("missing(%s)", label)
+    planner$blocks[[found$indicators]] <- list(type = "missing", variable = label)
+  }
+  planner$variables[[label]] <- list(
+    code = code, summaries = found$summaries, indicators = found$indicators
+  )
+  label
+}
+
+# Puts a symbol in the place of each special, and notes in `found` what the symbols stand for.
+replace_specials <- function(code, planner, found) {
+  if (is.null(special_called(code))) {
+    for (i in seq_along(code)[-1]) {
+      if (is.call(code[[i]])) code[[i]] <- replace_specials(code[[i]], planner, found)
+    }
+    return(code)
+  }
+  symbol <- code_text(code)
+  planned <- plan_special(eval(code, topenv()), planner)
+  found$summaries[[symbol]] <- planned$summaries
+  found$indicators <- union(found$indicators, planned$indicators)
+  as.symbol(symbol)
+}
+
+plan_special <- function(special, planner) {
+  source <- code_text(special$source)
+  planner$sources[[source]] <- refuse_specials(special$source, "A lagged or summarised variable")
+  planner$columns$past <- union(planner$columns$past, plan_columns(planner, special$source))
+  add_summaries <- function(labels, name) {
+    planner$summaries[labels] <- lapply(special$parameters, function(parameters) {
+      list(name = name, parameters = parameters, source = match(source, names(planner$sources)))
+    })
+    labels
+  }
+  summaries <- add_summaries(paste(source, special$suffixes, sep = "_"), special$name)
+  indicators <- sprintf("none(%s)", source)
+  planner$blocks[[indicators]] <- list(type = "none", summary = summaries[1])
+  if (planner$has_grid && special$name == "lag") {
+    gaps <- add_summaries(sprintf("gap(%s)", summaries), "gap")
+    planner$blocks[gaps] <- lapply(gaps, function(gap) list(type = "gap", summary = gap))
+    indicators <- c(indicators, gaps)
+  }
+  list(summaries = summaries, indicators = indicators)
+}
+
+refuse_specials <- function(code, what) {
+  if (any(special_names %in% called_names(code))) {
+    stop_formula(
+      sprintf("%s cannot itself look back, as `%s` does.", what, code_text(code)),
+      "Compute it as a column of the data first."
+    )
+  }
+  code
+}
+
+called_names <- function(code) {
+  if (!is.call(code)) {
+    return(character())
+  }
+  c(all.names(code[[1]]), unlist(lapply(as.list(code)[-1], called_names)))
+}
+
+# The columns that resolved code names. Code that would otherwise name none is taken at its word,
+# so that a constant of the workspace never stands in for a column that is absent.
+plan_columns <- function(planner, code, summaries = NULL) {
+  names <- setdiff(intersect(free_in(code, character())$free, all.vars(code)), summaries)
+  columns <- names[names %in% planner$data_columns | !names %in% names(planner$objects)]
+  if (length(columns) > 0 || length(summaries) > 0) {
+    return(columns)
+  }
+  if (length(names) == 0) stop_formula(sprintf("`%s` uses no column of the data.", code_text(code)))
+  names
+}

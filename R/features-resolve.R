@@ -1,0 +1,53 @@
+# Frees a formula's code from its environment. Afterwards, equal text means the same thing, even
+# in formulas that were written in different places.
+resolve_code <- function(code, planner, env = NULL) {
+  env <- env %||% planner$env
+  code <- resolve_specials(code, env)
+  called <- setdiff(called_names(code), special_names)
+  free <- free_in(code, character())$free
+  outside <- setdiff(intersect(free, all.vars(code)), c(planner$data_columns, "."))
+  renamed <- list()
+  for (name in union(intersect(free, called), outside)) {
+    value <- get0(name, env, mode = if (name %in% called) "function" else "any")
+    # Anything longer is data, and must come as a column.
+    constant <- is.atomic(value) && length(value) %in% 1:100
+    if ((name %in% called || constant) && !identical(value, baseenv()[[name]]) && !is.null(value)) {
+      renamed[[name]] <- as.symbol(store_object(planner, name, value))
+    }
+  }
+  do.call(substitute, list(code, renamed))
+}
+
+# Returns the name that the object is stored by.
+store_object <- function(planner, name, value) {
+  while (!is.null(planner$originals[[name]]) && !identical(planner$originals[[name]], value)) {
+    name <- paste0(name, "_")
+  }
+  planner$originals[[name]] <- value
+  planner$objects[[name]] <- if (is.function(value)) detach_function(value) else value
+  name
+}
+
+# Computes the settings of lags and summaries, as in `lags(y, 1:p)`.
+resolve_specials <- function(code, env) {
+  name <- special_called(code)
+  if (is.null(name)) {
+    for (i in seq_along(code)[-1]) {
+      if (is.call(code[[i]])) code[[i]] <- resolve_specials(code[[i]], env)
+    }
+    return(code)
+  }
+  tryCatch(
+    {
+      arguments <- as.list(match.call(get(name, mode = "function"), code))[-1]
+      source <- names(arguments) == "x"
+      if (!any(source)) stop("it names no column.")
+      settings <- lapply(arguments[!source], eval, env)
+      as.call(c(as.symbol(name), unname(c(arguments[source], settings))))
+    },
+    simpleError = function(e) {
+      problem <- sprintf("`%s` is not valid: %s", code_text(code), conditionMessage(e))
+      stop_formula(problem, "See `?lags`.")
+    }
+  )
+}

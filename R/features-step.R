@@ -1,0 +1,73 @@
+# The feature stage: from a batch to the columns that learners see.
+#
+# `subjects` holds two lists with a state for each subject: its readings, and its last covariates.
+features_step <- function(design, subjects, batch, plan) {
+  summaries <- list()
+  if (length(plan$summaries) > 0) {
+    past <- core_look_back(batch, subjects[[1]], batch$sources, plan$summaries)
+    subjects[[1]] <- past$states
+    summaries <- stats::setNames(past$values, names(plan$summaries))
+  }
+  variables <- Map(
+    evaluate_variable, plan$variables, names(plan$variables),
+    MoreArgs = list(batch = batch, summaries = summaries, objects = plan$objects)
+  )
+  design <- design %||% new_design(variables)
+  variables <- Map(conform_variable, variables, design$shapes, names(variables), list(batch))
+
+  current <- which(vapply(plan$variables, function(v) is.null(v$summaries), NA) & design$numeric)
+  absent <- lapply(variables[current], function(columns) is.na(Reduce(`+`, columns)))
+  if (length(current) > 0) {
+    carried <- core_carry_forward(batch, subjects[[2]], unlist(variables[current], FALSE, FALSE))
+    subjects[[2]] <- carried$states
+    owner <- rep(current, lengths(variables[current]))
+    for (v in current) variables[[v]][] <- carried$values[owner == v]
+  }
+
+  blocks <- lapply(plan$blocks, function(block) {
+    switch(block$type,
+      term = term_block(variables[block$variables]),
+      missing = indicator_block(absent[[block$variable]] %||% FALSE),
+      none = indicator_block(is.na(summaries[[block$summary]])),
+      gap = indicator_block(summaries[[block$summary]] %in% 1)
+    )
+  })
+  design <- extend_design(design, blocks, batch)
+  list(design = design, subjects = subjects, x = design_columns(design, blocks))
+}
+
+# A variable is text, a factor, or a named list of numeric columns.
+evaluate_variable <- function(variable, label, batch, summaries, objects) {
+  if (is.symbol(variable$code) && !is.null(variable$summaries)) {
+    return(summaries[variable$summaries[[1]]])
+  }
+  past <- lapply(variable$summaries, function(labels) {
+    if (length(labels) == 1) summaries[[labels]] else do.call(cbind, summaries[labels])
+  })
+  value <- evaluate_code(variable$code, c(past, batch$columns), objects, length(batch$row), label)
+  if (column_kind(value) == "text") {
+    # Only a column's own levels are the same in every call.
+    return(if (is.symbol(variable$code)) value else as.character(value))
+  }
+  # Arithmetic on the past of a subject who has none may give NaN, and that is no trouble.
+  pastless <- function() Reduce(`|`, lapply(summaries[unlist(variable$summaries)], is.na), FALSE)
+  usable <- function(x) usable_numbers(x, batch, label, excused = pastless())
+  if (NCOL(value) == 1) {
+    return(stats::setNames(list(usable(value)), label))
+  }
+  columns <- lapply(seq_len(ncol(value)), function(j) usable(value[, j]))
+  stats::setNames(columns, paste0(label, seq_along(columns)))
+}
+
+# `shape` is the number of numeric columns that the variable had at first, or 0 for text.
+conform_variable <- function(value, shape, label, batch) {
+  if (variable_shape(value) == shape) {
+    return(value)
+  }
+  if (shape == 0 && all(is.na(unlist(value)))) {
+    return(rep(NA_character_, length(batch$row)))
+  }
+  stop_column(label, batch$source, "has another type than before", "Give it the type it had.")
+}
+
+variable_shape <- function(value) if (is.list(value)) length(value) else 0L

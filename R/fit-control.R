@@ -1,0 +1,38 @@
+#' Settings that do not change the method
+#'
+#' @param threads A whole number. Native learners and the rule use up to this many threads, over
+#'   subjects. The results do not depend on it.
+#' @param keep What the fit logs about each row. `"all"` keeps the forecasts, the candidates'
+#'   forecasts and the weights. `"forecasts"` keeps what [fitted()][fitted.posl_fit] and
+#'   `residuals()` need. With `"none"`, the fit does not grow with the stream, unless a learner
+#'   keeps its rows; [risk()], `coef()`, `predict()` and `forecast()` still work.
+#' @param distribute Must be `FALSE`: all work runs in this R process.
+#' @param progress `TRUE` or `FALSE`. Whether a call with very many rows shows a progress bar.
+#' @param seed A whole number. Learners written in R are seeded from it, by learner, subject and
+#'   step, so their results do not depend on how the rows are cut into calls. R's own random number
+#'   stream is left as it was.
+#' @return Settings for the `control` argument of [posl()].
+#' @export
+#' @examples
+#' nile <- data.frame(flow = as.numeric(Nile))
+#' posl(flow ~ lags(flow, 1), nile, control = posl_control(threads = 1, keep = "none"))
+posl_control <- function(threads = getOption("posl.threads", 2),
+                         keep = c("all", "forecasts", "none"),
+                         distribute = FALSE, progress = interactive(), seed = 1) {
+  if (check_flag(distribute, "distribute")) {
+    stop_posl(
+      "unsupported", "Work cannot be distributed over several R processes.",
+      "Use `distribute = FALSE`, and `threads` for the cores of this machine.",
+      argument = "distribute"
+    )
+  }
+  structure(
+    list(
+      threads = check_count(threads, "threads", max = 1024),
+      keep = check_choice(keep, "keep", c("all", "forecasts", "none")),
+      progress = check_flag(progress, "progress"),
+      seed = sprintf("%.0f", check_count(seed, "seed", min = -Inf))
+    ),
+    class = "posl_control"
+  )
+}

@@ -1,0 +1,105 @@
+#' Forecast the next steps of every subject
+#'
+#' Steps up to the fit's largest `horizon` are direct forecasts, by the learners and weights of the
+#' nearest horizon that reaches them. Further steps are recursive: the forecasts so far stand in for
+#' the outcomes. Direct forecasts are scored and usually better, so fit with `horizon = 1:h` when
+#' the far steps matter.
+#'
+#' Without `newdata`, the future times are `step` apart or, without `step`, as far apart as the
+#' subject's recent rows typically were. Columns that are known in advance keep their last values.
+#'
+#' @param object A fit made by [posl()].
+#' @param h A whole number of steps, or `NULL` for the fit's largest horizon.
+#' @param newdata `NULL`, or a data frame of the future rows to forecast instead, with the id, the
+#'   time and the columns that are known in advance. A subject's first row is one step ahead, its
+#'   second two, and so on.
+#' @param ... Must be empty.
+#' @return A data frame with the id and time in their own names and classes, `horizon` and
+#'   `forecast`. It has `h` rows for each subject of the stream, or the rows of `newdata`.
+#' @export
+#' @examples
+#' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", horizon = 1:2)
+#' head(forecast(fit, h = 3))
+#' forecast(fit, newdata = data.frame(Chick = "1", Time = c(23, 25)))
+forecast.posl_fit <- function(object, h = NULL, newdata = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_fit(object)
+  if (is.null(newdata)) {
+    h <- check_count(h %||% max(fit$spec$horizon), "h")
+    check_limit(h * fit$state$panel$subjects, 1e8, "The number of rows to forecast")
+    newdata <- next_rows(fit, stream_keys(fit), h)
+  } else if (!is.null(h)) {
+    stop_argument("h", "NULL when `newdata` is given", h)
+  }
+  trouble <- new_trouble()
+  rows <- read_future_rows(fit, check_data(newdata, "newdata"), "newdata", trouble)
+  ahead <- rank_within(rows$subject)
+  forecast <- forecast_ahead(fit, rows, ahead)
+  report_trouble(trouble)
+  given <- order(rows$row)
+  user_frame(
+    fit, rows$keys[rows$subject[given]], rows$time[given],
+    list(horizon = ahead[given], forecast = forecast[given])
+  )
+}
+
+forecast_ahead <- function(fit, rows, ahead) {
+  horizon <- fit$spec$horizon
+  rounds <- split.default(seq_along(ahead), (ahead - 1L) %/% as.integer(max(horizon)))
+  forecast <- numeric(length(ahead))
+  for (round in seq_along(rounds)) {
+    at <- rounds[[round]]
+    slice <- slice_rows(rows, at)
+    # Future rows open a tick of their own, so that every outcome so far counts.
+    fit$state$panel$time <- NA_real_
+    direct <- do.call(cbind, lapply(fit_step(fit, slice, "predict")$lanes, `[[`, "forecast"))
+    lane <- 1L + findInterval((ahead[at] - 1L) %% max(horizon), horizon)
+    forecast[at] <- direct[cbind(seq_along(at), lane)]
+    if (round < length(rounds)) {
+      fit <- fit_step(fit, imagine_outcomes(fit$spec$plan, slice, forecast[at]), "imagine")$fit
+    }
+  }
+  forecast
+}
+
+inverse_functions <- list(
+  log = exp, log1p = expm1, log2 = function(x) 2^x, log10 = function(x) 10^x,
+  sqrt = function(x) pmax(x, 0)^2, I = identity, `(` = identity
+)
+
+# Where the outcome's column cannot be recovered from a forecast, other transformations of it stay
+# unobserved.
+imagine_outcomes <- function(plan, rows, forecast) {
+  rows$y <- forecast
+  rows$weight <- rep(1, length(forecast))
+  code <- plan$outcome
+  while (is.call(code) && length(code) == 2 && code_text(code[[1]]) %in% names(inverse_functions)) {
+    forecast <- inverse_functions[[code_text(code[[1]])]](forecast)
+    code <- code[[2]]
+  }
+  if (is.symbol(code)) rows$columns[[as.character(code)]] <- forecast
+  rows$sources <- read_sources(plan, rows)
+  rows
+}
+
+# A data frame of the next `h` rows of each subject.
+next_rows <- function(fit, keys, h) {
+  layout <- fit$spec$layout
+  slots <- subject_slots(fit, keys)
+  clocks <- read_clocks(slots)
+  gap <- if (is.null(layout$step)) clocks$gap else rep(layout$step, length(keys))
+  usual <- sort(gap)
+  gap[is.na(gap)] <- if (length(usual) > 0) usual[ceiling(length(usual) / 2)] else 1
+  owner <- rep(seq_along(keys), each = h)
+  covariates <- restore_covariates(
+    slots[[slot_covariates[1]]], slots[[slot_covariates[2]]],
+    layout$prototypes[fit$spec$plan$columns$known]
+  )
+  covariates <- lapply(
+    covariates[setdiff(names(covariates), c(layout$id, layout$time))], `[`, owner
+  )
+  time <- clocks$last[owner] + gap[owner] * seq_len(h)
+  # Without a time column, the frame's own is there only to give it rows.
+  index <- user_frame(fit, keys[owner], time, list())
+  list2DF(c(covariates, index[setdiff(names(index), names(covariates))]))
+}

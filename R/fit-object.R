@@ -1,0 +1,119 @@
+# A fit is a list of its `format`, its `spec` (what never changes), its `state` (what the next row
+# needs) and its `log` (what was forecast). CONTRIBUTING.md says when the format must change.
+fit_format <- 1L
+
+new_fit <- function(spec) {
+  lane <- list(design = NULL, shared = NULL, rule = NULL, totals = NULL)
+  state <- list(
+    panel = new_panel_state(), subjects = NULL, lanes = rep(list(lane), length(spec$horizon))
+  )
+  structure(list(format = fit_format, spec = spec, state = state, log = NULL), class = "posl_fit")
+}
+
+check_fit <- function(fit) {
+  format <- if (is.list(fit)) fit[["format"]]
+  if (is_number(format) && format > fit_format) {
+    stop_posl(
+      "state",
+      sprintf("The fit has format %s; this version of posl reads up to %d.", format, fit_format),
+      "Update posl."
+    )
+  }
+  if (!identical(format, fit_format) || !is.list(fit[["spec"]]) || !is.list(fit[["state"]])) {
+    stop_posl("state", "The fit is damaged.", "Read it again from its file, or fit it anew.")
+  }
+  fit
+}
+
+# Ties the checked arguments to the data: parses the formulas and notes the columns' classes.
+complete_spec <- function(spec, formula, historical, individual, data, history) {
+  layout <- spec$layout
+  reserved <- c(layout$id, layout$time, layout$weights)
+  check_has_columns(data, reserved, "data")
+  if (anyDuplicated(reserved)) {
+    stop_posl(
+      "argument", "`id`, `time` and `weights` must name different columns.",
+      argument = "id"
+    )
+  }
+  planner <- new_planner(formula, names(data), reserved, has_grid = !is.null(layout$step))
+  spec$formula <- deparse1(formula)
+  spec$library <- new_library(historical, individual, planner)
+  spec$pooling <- bind_pooling(spec$pooling, planner)
+  spec$plan <- finish_plan(planner)
+  spec$layout <- complete_layout(layout, unique(unlist(spec$plan$columns)), data, history)
+  spec$decay <- bind_decay(spec$decay, spec$layout$time_prototype)
+  if (is.null(history)) {
+    check_can_start(spec$library)
+  } else {
+    spec$plan <- freeze_variables(spec$plan, history)
+  }
+  spec
+}
+
+complete_layout <- function(layout, columns, data, history) {
+  check_has_columns(data, columns, "data")
+  layout$prototypes <- column_prototypes(data, columns, "data")
+  if (!is.null(history)) {
+    check_has_columns(history, columns, "history")
+    # A column that is all missing says nothing about its type.
+    untyped <- columns[vapply(layout$prototypes, is.logical, NA)]
+    untyped <- untyped[vapply(untyped, function(column) all(is.na(data[[column]])), NA)]
+    layout$prototypes[untyped] <- column_prototypes(history, untyped, "history")
+  }
+  layout$id_prototype <- column_prototypes(data, layout$id, "data")[1][[1]]
+  layout$time_prototype <- column_prototypes(data, layout$time, "data")[1][[1]] %||% integer()
+  if (column_kind(layout$time_prototype) == "text" || is.logical(layout$time_prototype)) {
+    stop_column(
+      layout$time, "data",
+      sprintf("is %s, which cannot be a time", class(layout$time_prototype)[1]),
+      "Convert it with `as.numeric()`, `as.Date()` or `as.POSIXct()`."
+    )
+  }
+  if (!is.null(layout$step)) {
+    if (is.null(layout$time)) stop_argument("step", "NULL when there is no `time`", layout$step)
+    layout$step <- span_in_units(layout$step, "step", layout$time_prototype)
+  }
+  layout
+}
+
+check_can_start <- function(library) {
+  for (learner in library$shared) {
+    if (is.infinite(learner$schedule[["every"]])) {
+      stop_posl(
+        "unsupported",
+        sprintf("Learner `%s` is fitted only to `history`, and there is none.", learner$id),
+        "Give `history`, or a finite `refit`.",
+        argument = "historical"
+      )
+    }
+  }
+}
+
+# A subject's record has these slots, then for each horizon: two for the features, one for the rule
+# and one for each individual learner. The covariates are NULL for a subject only seen in `history`.
+slot_clock <- 1L
+slot_covariates <- 2:3
+
+lane_slots <- function(spec, lane) {
+  width <- 3L + length(spec$library$individual)
+  slots <- 3L + (lane - 1L) * width + seq_len(width)
+  list(features = slots[1:2], rule = slots[3], individual = slots[-(1:3)], last = slots[width])
+}
+
+subject_slots <- function(fit, keys) {
+  count <- lane_slots(fit$spec, length(fit$spec$horizon))$last
+  with_intact_state(core_store_get(fit$state$subjects, keys, count))
+}
+
+read_clocks <- function(slots) with_intact_state(core_read_clocks(slots[[slot_clock]]))
+
+# The subjects of the stream.
+stream_keys <- function(fit) {
+  keys <- as.character(unlist(lapply(fit$state$subjects, names)))
+  keys <- keys[!vapply(subject_slots(fit, keys)[[slot_covariates[1]]], is.null, NA)]
+  if (is.null(fit$spec$layout$id)) {
+    return(keys)
+  }
+  keys[order(restore_ids(keys, fit$spec$layout$id_prototype), method = "radix")]
+}

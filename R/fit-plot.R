@@ -1,0 +1,103 @@
+#' Plot a fit
+#'
+#' Draws any of four panels:
+#'
+#' * `"forecasts"`: one subject's outcomes and forecasts over time.
+#' * `"weights"`: that subject's weights over time. Beyond the eight learners with the most weight,
+#'   the others are shown together.
+#' * `"risk"`: the risk of the ensemble and of each learner, over all subjects.
+#' * `"share"`: the mean share of the weight that individual learners have, by the subject's row.
+#'
+#' @param x A fit made by [posl()].
+#' @param type The panels to draw, as text. `NULL` is all that the fit's `keep` allows.
+#' @param id The subject to show, as a value of the id column. `NULL` is the one with the most rows.
+#' @param horizon One of the fit's horizons. `NULL` is the first.
+#' @param ... Must be empty.
+#' @return `x`, invisibly.
+#' @export
+#' @examples
+#' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
+#' plot(fit)
+#' plot(fit, type = "weights", id = "21")
+plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_fit(x)
+  panels <- list(
+    forecasts = plot_forecasts, weights = plot_weights, risk = plot_risk, share = plot_share
+  )
+  type <- type %||% switch(fit$spec$control$keep,
+    all = names(panels),
+    forecasts = c("forecasts", "risk"),
+    none = "risk"
+  )
+  type <- vapply(type, check_choice, "", arg = "type", choices = names(panels))
+  lane <- match(check_number(horizon %||% fit$spec$horizon[1], "horizon"), fit$spec$horizon)
+  if (is.na(lane)) stop_argument("horizon", paste("one of", enumerate(fit$spec$horizon)), horizon)
+  rows <- if (any(type != "risk")) plotted_rows(fit, lane, id, any(type %in% c("weights", "share")))
+
+  with_panels(length(type), for (panel in panels[type]) panel(fit, lane, rows))
+  invisible(x)
+}
+
+# All logged rows, and in `at` those of the subject to show, in time order.
+plotted_rows <- function(fit, lane, id, with_weights) {
+  read <- open_log(fit, if (with_weights) "all" else "forecasts", "log to plot")
+  keys <- log_keys(read)
+  distinct <- unique(keys)
+  subject <- match(keys, distinct)
+  if (!is.null(id) && !(is.atomic(id) && length(id) == 1 && as_key(id) %in% distinct)) {
+    stop_argument("id", "one subject of the stream", id)
+  }
+  key <- if (is.null(id)) distinct[which.max(tabulate(subject))] else as_key(id)
+  rows <- log_lane(read, fit, lane, c("score_weight", "forecast", if (with_weights) "weights"))
+  rows$y <- read(function(entry) entry$y)
+  rows$time <- read(function(entry) entry$time)
+  rows$subject <- subject
+  rows$at <- which(keys == key)[order(rows$time[keys == key])]
+  rows$shown_time <- restore_column(rows$time[rows$at], fit$spec$layout$time_prototype)
+  rows$title <- if (!is.null(fit$spec$layout$id)) paste0(", ", fit$spec$layout$id, " ", key)
+  rows
+}
+
+plot_forecasts <- function(fit, lane, rows) {
+  y <- rows$y[rows$at]
+  forecast <- rows$forecast[rows$at]
+  # A forecast made from nothing is 0, and would flatten the picture.
+  forecast[rows$score_weight[rows$at] == 0 & forecast == 0] <- NA
+  graphics::plot(
+    rows$shown_time, y,
+    ylim = with_headroom(c(y, forecast)), pch = 16, cex = 0.7, col = "grey35",
+    xlab = fit$spec$layout$time %||% "Row", ylab = code_text(fit$spec$plan$outcome),
+    main = paste0("Forecasts", rows$title)
+  )
+  graphics::lines(rows$shown_time, forecast, col = role_colours[["ensemble"]], lwd = 2)
+  graphics::legend(
+    "top", c("outcome", "forecast"),
+    pch = c(16, NA), lwd = c(NA, 2), col = c("grey35", role_colours[["ensemble"]]),
+    horiz = TRUE, bty = "n", text.width = graphics::strwidth("outcome    ")
+  )
+}
+
+plot_weights <- function(fit, lane, rows) {
+  weights <- learner_matrix(lapply(rows$weights, `[`, rows$at), fit)
+  plot_stacked(
+    rows$shown_time, weights, fit$spec$layout$time %||% "Row", paste0("Weights", rows$title)
+  )
+}
+
+plot_risk <- function(fit, lane, rows) {
+  table <- risk_table(fit$state$lanes[[lane]]$totals, fit$spec$horizon[lane], fit)
+  plot_ranked(table$risk, table$learner, table$role, "Mean loss", "Risk, all subjects")
+}
+
+plot_share <- function(fit, lane, rows) {
+  individual <- fit$spec$library$roles == "individual"
+  share <- Reduce(`+`, rows$weights[individual], 0) / Reduce(`+`, rows$weights)
+  by_time <- order(rows$time)
+  mean_share <- tapply(share[by_time], rank_within(rows$subject[by_time]), mean, na.rm = TRUE)
+  graphics::plot(
+    seq_along(mean_share), mean_share,
+    type = "l", lwd = 2, col = role_colours[["individual"]], ylim = c(0, 1),
+    xlab = "Row of the subject", ylab = "Mean share of the weight", main = "Individual learners"
+  )
+}

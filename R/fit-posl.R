@@ -1,0 +1,122 @@
+#' Forecast many subjects online, each with its own combination of learners
+#'
+#' `posl()` goes through `data` in time order. It forecasts each row from what came before, then
+#' learns from it. *Historical* learners are fitted to all subjects together, *individual* learners
+#' to each subject alone, and a rule combines their forecasts with weights that are the subject's
+#' own. This is the personalized online super learner of Malenica et al. (2021).
+#'
+#' @section The data:
+#' Rows may come in any order, and subjects may enter, leave and be read at any times. Rows that
+#' share a time stamp are all forecast before any of them is learned from.
+#'
+#' A bare column in the formula must be known when the forecast is made. Use [lags()] and the
+#' rolling summaries for anything that is not. A missing number takes the subject's last value, or
+#' else a typical one, and an indicator column marks it. A missing level is a level of its own. A
+#' row without an outcome is forecast and not learned from. Forecasts are on the scale of the
+#' formula's left side: `log(bili) ~ ...` forecasts the logarithm.
+#'
+#' A new subject is forecast from the population. Without `history`, the rows of the very first time
+#' stamp have nothing to go by: their forecast is 0, and they are not scored.
+#'
+#' @section The default library:
+#' | Name | Role | Forecast |
+#' |---|---|---|
+#' | `pooled` | historical | Least squares on the formula's terms. |
+#' | `pooled_last` | historical | Least squares on the last outcome. |
+#' | `pooled_summaries` | historical | The terms, recent summaries of the outcome, the time gap. |
+#' | `own_mean` | individual | The subject's mean. |
+#' | `own_ewma_slow`, `own_ewma`, `own_ewma_fast` | individual | EWMAs: 0.05, 0.2 and 0.5. |
+#' | `own_regression` | individual | `lrn_rls(0.995, start = "pooled")`. |
+#'
+#' A learner that has nothing to go by yet gives the *population's forecast*, which is that of
+#' `pooled`.
+#'
+#' @section Horizons:
+#' Each horizon has its own learners and weights. The forecast of a row at horizon `h` is made
+#' before the subject's last `h - 1` rows arrive, or `h - 1` steps earlier if `step` is given.
+#'
+#' @section Limits:
+#' At most 500 learners, 1,000 columns made by the formulas, horizon 1,000, and lags or windows of
+#' 10,000. A number beyond 1e70 in size counts as not finite.
+#'
+#' @param formula A formula, such as `log(bili) ~ lags(log(bili), 1:2) + age`. The outcome is
+#'   numeric or logical. `.` stands for all columns but the outcome, id, time and weights.
+#' @param data A data frame with a row for each subject and time.
+#' @param id The name of the column that tells subjects apart, or `NULL` for one series.
+#' @param time The name of a numeric, `Date`, `POSIXct` or `difftime` column, or `NULL` if each
+#'   subject's rows are in order and equally spaced.
+#' @param history `NULL`, or a data frame like `data` from before the stream. It trains the
+#'   historical learners and starts the population's risk, and is not in `fitted()`. A subject that
+#'   is in both continues its series.
+#' @param ... Must be empty.
+#' @param historical,individual Lists of learners such as [lrn_glm()] and [lrn_last()], which may be
+#'   named. `NULL` is the default library, and `list()` is none.
+#' @param rule How losses become weights; see [rule_convex()].
+#' @param pooling Whose losses count; see [pool_adaptive()].
+#' @param decay How old losses fade; see [decay_none()].
+#' @param loss What is being forecast; see [loss_square()].
+#' @param horizon Whole numbers: how many rows, or steps, ahead to forecast.
+#' @param cv What trains and what validates; see [cv_rolling_origin()].
+#' @param intervals Must be `NULL`: the forecasts are points.
+#' @param step `NULL`, or the spacing of the time grid, as a `difftime` or a number in the units of
+#'   `time`. Lags and horizons then count steps rather than readings, and each subject's times must
+#'   lie a whole number of steps apart.
+#' @param weights `NULL`, the name of a column, or a number for each row of `data`. Weights are not
+#'   negative. They weigh a row's loss for the learners, the rule and [risk()].
+#' @param control Threads, seed and what to log; see [posl_control()].
+#' @return A fit of class `posl_fit`. It is plain R data that [saveRDS()] stores whole. Continue it
+#'   with [update()][update.posl_fit]; read it with [fitted()][fitted.posl_fit], [risk()],
+#'   [forecast()][forecast.posl_fit] and [plot()][plot.posl_fit].
+#' @seealso [posl_conditions] for the errors and the warning.
+#' @inherit pool_adaptive references
+#' @export
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' visits <- survival::pbcseq
+#' fit <- posl(
+#'   log(bili) ~ lags(log(bili), 1:2) + age,
+#'   data = visits[visits$id > 200, ], history = visits[visits$id <= 200, ],
+#'   id = "id", time = "day"
+#' )
+#' summary(fit)
+#' head(forecast(fit, h = 2))
+posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
+                 historical = NULL, individual = NULL,
+                 rule = rule_convex(), pooling = pool_adaptive(), decay = decay_none(),
+                 loss = loss_square(), horizon = 1, cv = cv_rolling_origin(), intervals = NULL,
+                 step = NULL, weights = NULL, control = posl_control()) {
+  check_no_dots(...)
+  check_given(formula, "formula")
+  check_data(data, "data")
+  if (!is.null(history)) check_data(history, "history")
+  if (!is.null(intervals)) {
+    stop_posl(
+      "unsupported", "Intervals are not available.", "Use `intervals = NULL`.",
+      argument = "intervals"
+    )
+  }
+  spec <- list(
+    rule = check_part(rule, "rule", "posl_rule", "rule_convex()"),
+    pooling = check_part(pooling, "pooling", "posl_pooling", "pool_adaptive()"),
+    decay = check_part(decay, "decay", "posl_decay", "decay_none()"),
+    loss = check_part(loss, "loss", "posl_loss", "loss_square()"),
+    cv = check_part(cv, "cv", "posl_cv", "cv_rolling_origin()"),
+    control = check_part(control, "control", "posl_control", "posl_control()"),
+    horizon = check_counts(horizon, "horizon", max = max_horizon),
+    layout = list(
+      id = check_column_name(id, "id"),
+      time = check_column_name(time, "time"),
+      weights = if (is.character(weights)) check_column_name(weights, "weights"),
+      step = if (!is.null(step)) check_span(step, "step")
+    )
+  )
+  fit <- new_fit(complete_spec(spec, formula, historical, individual, data, history))
+
+  trouble <- new_trouble()
+  if (!is.null(history)) fit <- learn_history(fit, history, data, trouble)
+  rows <- read_rows(fit, data, "data", trouble, if (!is.character(weights)) weights)
+  fit <- learn_stream(fit, rows)
+  report_trouble(trouble)
+  fit
+}
+
+max_horizon <- 1000

@@ -1,0 +1,95 @@
+#' Online risk of the ensemble and of each learner
+#'
+#' The risk is the weighted mean loss of forecasts that were made before their outcomes were seen,
+#' so it is an honest estimate. It covers the rows of the stream that have an outcome, except those
+#' in the first window of `cv` and those forecast before any outcome had arrived. A learner's risk
+#' leaves out the rows in which it slept. `decay` does not affect it.
+#'
+#' @param object A fit made by [posl()].
+#' @param by `"all"` for one table, or `"subject"` for one for each subject, which needs
+#'   `keep = "all"`.
+#' @param ... Must be empty.
+#' @return A data frame with a row for the ensemble, then one for each learner, for each horizon.
+#'   Its columns are `learner`, `role`, `horizon`, `n` (rows scored), `risk` and `weight` (the
+#'   learner's mean weight). With `by = "subject"`, the id comes first.
+#' @export
+#' @examples
+#' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
+#' risk(fit)
+#' head(risk(fit, by = "subject"))
+risk <- function(object, ...) UseMethod("risk")
+
+#' @rdname risk
+#' @export
+risk.posl_fit <- function(object, by = c("all", "subject"), ...) {
+  check_no_dots(...)
+  fit <- check_fit(object)
+  by <- check_choice(by, "by", c("all", "subject"))
+  tables <- if (by == "all" || is.null(fit$spec$layout$id)) {
+    Map(risk_table, lapply(fit$state$lanes, `[[`, "totals"), fit$spec$horizon, list(fit))
+  } else {
+    subject_risk_tables(fit)
+  }
+  do.call(rbind, c(tables, make.row.names = FALSE))
+}
+
+# Sums over rows, in a row for the ensemble and one for each candidate. With `group`, which numbers
+# the rows from 1 without gaps, each of those rows is repeated for every group.
+risk_totals <- function(output, y, loss, group = NULL) {
+  add_up <- if (is.null(group)) sum else function(x) rowsum(as.double(x), group)[, 1]
+  weight <- output$score_weight
+  scored <- weight > 0
+  totals <- Map(function(forecast, share) {
+    losses <- weight * core_loss(loss, forecast, y)
+    counts <- scored
+    if (anyNA(losses)) {
+      counts <- scored & !is.na(losses)
+      losses[!counts] <- 0
+    }
+    c(add_up(counts), add_up(weight * counts), add_up(losses), add_up(weight * share))
+  }, c(list(output$forecast), output$candidates), c(list(0), output$weights))
+  do.call(rbind, lapply(totals, matrix, ncol = 4))
+}
+
+risk_table <- function(totals, horizon, fit) {
+  library <- fit$spec$library
+  groups <- nrow(totals) / (1 + length(library$names))
+  ensemble <- seq_len(groups)
+  ratio <- function(a, b) ifelse(b > 0, a / b, NA_real_)
+  weight <- ratio(totals[, 4], rep_len(totals[ensemble, 2], nrow(totals)))
+  data.frame(
+    learner = rep(c("ensemble", library$names), each = groups),
+    role = rep(c("ensemble", library$roles), each = groups),
+    horizon = as.integer(horizon),
+    n = totals[, 1],
+    risk = ratio(totals[, 3], totals[, 2]),
+    weight = replace(weight, ensemble, NA)
+  )
+}
+
+subject_risk_tables <- function(fit) {
+  read <- open_log(fit, "all", "log of its candidates")
+  keys <- stream_keys(fit)
+  subject <- match(log_keys(read), keys)
+  y <- read(function(entry) entry$y)
+  lapply(seq_along(fit$spec$horizon), function(lane) {
+    output <- log_lane(read, fit, lane, c("score_weight", "forecast", "candidates", "weights"))
+    totals <- risk_totals(output, y, fit$spec$loss, subject)
+    table <- risk_table(totals, fit$spec$horizon[lane], fit)
+    owner <- rep_len(seq_along(keys), nrow(table))
+    user_frame(fit, keys[owner], NULL, table)[order(owner), ]
+  })
+}
+
+# Puts the user's own id and time columns before `columns`.
+user_frame <- function(fit, keys, time, columns) {
+  layout <- fit$spec$layout
+  index <- list()
+  if (!is.null(layout$id)) index[[layout$id]] <- restore_ids(keys, layout$id_prototype)
+  if (!is.null(time)) {
+    times <- list(restore_column(time, layout$time_prototype))
+    index <- c(index, stats::setNames(times, layout$time %||% "time"))
+  }
+  frame <- c(index, columns)
+  list2DF(stats::setNames(frame, make.unique(names(frame))))
+}

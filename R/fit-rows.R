@@ -1,0 +1,67 @@
+# Reads everything that the stages need from a data frame. Nothing is learned until all of it has
+# passed its checks.
+read_rows <- function(fit, data, source, trouble, weights = NULL) {
+  spec <- fit$spec
+  rows <- read_panel(fit, data, source, names(spec$layout$prototypes), trouble)
+  rows$y <- read_outcome(spec$plan, rows)
+  label <- code_text(spec$plan$outcome)
+  check_outcome_range(spec$library, rows, label)
+  rows$weight <- read_weights(weights, spec$layout$weights, data, rows)
+  if (anyNA(rows$y)) {
+    absent <- which(is.na(rows$y))
+    rows$weight[absent] <- 0
+    if (source != "history") {
+      note_trouble(
+        rows, sprintf("The outcome `%s` is missing, so nothing was learned", label), absent
+      )
+    }
+  }
+  complete_rows(fit, rows)
+}
+
+# The same for rows that are only forecast. Their outcomes are withheld, and columns that are only
+# looked back at may be absent.
+read_future_rows <- function(fit, data, source, trouble) {
+  columns <- fit$spec$plan$columns
+  given <- union(columns$known, intersect(setdiff(columns$past, columns$outcome), names(data)))
+  rows <- read_panel(fit, data, source, given, trouble)
+  n <- length(rows$row)
+  prototypes <- fit$spec$layout$prototypes
+  absent <- setdiff(names(prototypes), given)
+  rows$columns[absent] <- lapply(prototypes[absent], `[`, rep(NA_integer_, n))
+  rows$y <- rep(NA_real_, n)
+  rows$weight <- numeric(n)
+  complete_rows(fit, rows)
+}
+
+complete_rows <- function(fit, rows) {
+  rows$sources <- read_sources(fit$spec$plan, rows)
+  rows$group <- read_groups(fit$spec$pooling, rows, fit$spec$plan$objects)
+  # In a fit's first rows every factor level is new, and that is no trouble.
+  rows$experienced <- fit$state$panel$tick > 0
+  rows
+}
+
+read_weights <- function(weights, column, data, rows) {
+  n <- length(rows$row)
+  if (is.null(weights) && is.null(column)) {
+    return(rep(1, n))
+  }
+  if (is.null(weights)) {
+    check_has_columns(data, column, rows$source)
+    weights <- take_column(data, column, rows$source)
+    if (column_kind(weights) != "numeric") {
+      stop_column(column, rows$source, "must hold numbers to weigh the rows", "Convert it.")
+    }
+  } else if (!is.numeric(weights) || length(weights) != n) {
+    expected <- sprintf("a number for each of the %s of `%s`", counted(n, "row"), rows$source)
+    stop_argument("weights", expected, weights)
+  }
+  weights <- as.double(weights)[rows$row]
+  stop_at_row(
+    "value", rows, !is.na(rows$y) & !(is.finite(weights) & weights >= 0), column,
+    function(at) sprintf("`weights` is %s in", format(weights[at])),
+    "Weights must be finite and not negative. Use 0 for a row that should not be learned from."
+  )
+  weights
+}

@@ -1,0 +1,89 @@
+#' Continue a fit, or forecast given rows
+#'
+#' `update()` forecasts each new row, then learns from it. Its cost depends on the new rows, not on
+#' the length of the stream, and rows in time order give the same numbers however they are cut into
+#' calls. `predict()` only forecasts. Neither changes `object`.
+#'
+#' Each row must be later than its subject's last. A new subject may start at any time.
+#'
+#' `predict()` gives what `update()` would give if the outcomes were missing, and ignores any
+#' outcomes in `newdata`. So a subject's second new row is forecast from the same readings as its
+#' first. For forecasts several steps ahead, use [forecast()][forecast.posl_fit].
+#'
+#' @param object A fit made by [posl()].
+#' @param newdata A data frame with the columns that the fit uses. `predict()` needs only the id,
+#'   the time and the columns that are known in advance; without `newdata` it gives `fitted()`.
+#' @param ... Must be empty.
+#' @param weights `NULL`, or a number for each row of `newdata`. With `NULL`, the weights come from
+#'   the fit's column of weights if it has one, and are otherwise 1.
+#' @return `update()` returns the new fit. `predict()` returns a vector in the order of `newdata`,
+#'   or a matrix with a column for each of several horizons.
+#' @export
+#' @examples
+#' early <- ChickWeight[ChickWeight$Time < 20, ]
+#' late <- ChickWeight[ChickWeight$Time == 20, ]
+#' fit <- posl(weight ~ lags(weight, 1:2) + Diet, early, id = "Chick", time = "Time")
+#' head(predict(fit, late))
+#' fit <- update(fit, late)
+update.posl_fit <- function(object, newdata, ..., weights = NULL) {
+  check_no_dots(...)
+  fit <- check_fit(object)
+  trouble <- new_trouble()
+  rows <- read_rows(fit, check_data(newdata, "newdata"), "newdata", trouble, weights)
+  fit <- learn_stream(fit, rows)
+  report_trouble(trouble)
+  fit
+}
+
+#' @rdname update.posl_fit
+#' @export
+predict.posl_fit <- function(object, newdata = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_fit(object)
+  if (is.null(newdata)) {
+    return(fitted(fit))
+  }
+  trouble <- new_trouble()
+  rows <- read_future_rows(fit, check_data(newdata, "newdata"), "newdata", trouble)
+  lanes <- fit_step(fit, rows, "predict")$lanes
+  report_trouble(trouble)
+  given <- order(rows$row)
+  by_horizon(lapply(lanes, function(lane) lane$forecast[given]), fit$spec$horizon)
+}
+
+learn_history <- function(fit, history, data, trouble) {
+  rows <- read_rows(fit, history, "history", trouble)
+  if (!any(rows$weight > 0)) {
+    stop_posl(
+      "empty_data", "`history` has no outcome to learn from.", "Leave it out.",
+      argument = "history"
+    )
+  }
+  # History is from before the stream even if its times, such as days since admission, are not.
+  time <- fit$spec$layout$time
+  start <- if (is.null(time)) 1 else as.double(take_column(data, time, "data"))
+  if (is.null(time) && is.null(fit$spec$layout$id)) start <- Inf
+  rows$latest_stamp <- min(start, Inf, na.rm = TRUE)
+  fit <- fit_step(fit, rows, "history")$fit
+  fit$state$panel$time <- NA_real_
+  fit
+}
+
+# Long input goes through in slices, which bounds the memory that the stages take.
+slice_size <- function(rows) max(2^17, 16 * length(rows$keys))
+
+learn_stream <- function(fit, rows) {
+  n <- length(rows$row)
+  size <- slice_size(rows)
+  bar <- fit$spec$control$progress && n > size
+  if (bar) cli::cli_progress_bar("Forecasting rows", total = n)
+  offset <- fit$state$panel$rows
+  for (first in seq(1, n, by = size)) {
+    last <- min(first + size - 1, n)
+    slice <- if (n > size) slice_rows(rows, first:last) else rows
+    result <- fit_step(fit, slice, "stream")
+    fit <- log_rows(result$fit, slice, result$lanes, offset)
+    if (bar) cli::cli_progress_update(set = last)
+  }
+  fit
+}

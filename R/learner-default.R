@@ -1,0 +1,36 @@
+# The penalty pulls toward the subject's last value, which is never far off, whereas the mean of all
+# subjects can be.
+default_regression <- function(formula = NULL, ridge = 0) {
+  learner <- lrn_glm(ridge = ridge, formula = formula)
+  learner$parameters[["toward_last"]] <- 1
+  learner
+}
+
+# No setting depends on the units of the outcome or of time. The summaries enter as distances from
+# the last value, so that the penalty acts on the scale of a subject's changes, not of its level.
+default_library <- function(outcome) {
+  with_outcome <- function(formula) {
+    eval(do.call(substitute, list(formula, list(y = outcome))), baseenv())
+  }
+  summaries <- quote(
+    ~ . + lags(y, 1) +
+      I(rolling_median(y, 3) - lags(y, 1)) + I(rolling_min(y, 2) - lags(y, 1)) +
+      I(rolling_ewma(y, 0.3) - lags(y, 1)) + I(rolling_ewma(y, 0.1) - lags(y, 1)) +
+      I(rolling_mean(y, Inf) - lags(y, 1)) + rolling_sd(y, 5) +
+      sqrt(time_since(y)) + I(sqrt(time_since(y)) * (rolling_ewma(y, 0.1) - lags(y, 1)))
+  )
+  list(
+    historical = list(
+      pooled = default_regression(),
+      pooled_last = default_regression(with_outcome(quote(~ lags(y, 1)))),
+      pooled_summaries = default_regression(with_outcome(summaries), ridge = 20)
+    ),
+    individual = list(
+      own_mean = lrn_mean(),
+      own_ewma_slow = lrn_ewma(0.05),
+      own_ewma = lrn_ewma(0.2),
+      own_ewma_fast = lrn_ewma(0.5),
+      own_regression = lrn_rls(0.995, start = "pooled")
+    )
+  )
+}

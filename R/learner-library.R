@@ -1,0 +1,125 @@
+# The library of a fit: its learners, named and tied to their columns.
+#
+#   shared      learners fitted to all subjects. The first is the population's regression, which
+#               stands in for any learner that has nothing to go by yet
+#   historical  the place in `shared` of each historical candidate
+#   individual  learners with a state for each subject; `start`, if any, is the place in `shared`
+#               of the coefficients it starts from
+#   names, roles  of the candidates, the historical ones first
+
+max_candidates <- 500
+
+new_library <- function(historical, individual, planner) {
+  defaults <- default_library(planner$outcome)
+  learners <- list(
+    historical = check_learners(historical %||% defaults$historical, "historical"),
+    individual = check_learners(individual %||% defaults$individual, "individual")
+  )
+  roles <- rep(names(learners), lengths(learners))
+  if (length(roles) == 0) {
+    stop_posl(
+      "argument", "`historical` and `individual` are both empty.",
+      "Give at least one learner, or NULL for the default library.",
+      argument = "individual"
+    )
+  }
+  check_limit(length(roles), max_candidates, "The number of learners")
+  learners <- c(learners$historical, learners$individual)
+  names <- candidate_names(learners, roles)
+  learners <- unname(Map(bind_learner, learners, names, list(planner)))
+  share_learners(learners, roles, names, bind_learner(default_regression(), "population", planner))
+}
+
+# Learners that differ only in name are run once.
+share_learners <- function(learners, roles, names, population) {
+  individual <- learners[roles == "individual"]
+  from_pooled <- which(vapply(individual, function(x) isTRUE(x$parameters["from_pooled"] == 1), NA))
+  wanted <- c(
+    list(population),
+    learners[roles == "historical"],
+    lapply(individual[from_pooled], function(learner) {
+      replace(population, c("blocks", "last_column"), learner[c("blocks", "last_column")])
+    })
+  )
+  unnamed <- lapply(wanted, function(x) if (x$native) x[names(x) != "id"] else x)
+  first <- vapply(unnamed, function(x) Position(function(y) identical(x, y), unnamed), 0L)
+  place <- match(first, unique(first))
+  historical <- 1L + which(roles == "historical")
+  starts <- place[-c(1L, historical)]
+  for (i in seq_along(starts)) individual[[from_pooled[i]]]$start <- starts[i]
+  list(
+    shared = wanted[unique(first)], historical = place[historical], individual = individual,
+    names = names, roles = roles
+  )
+}
+
+check_learners <- function(learners, arg) {
+  if (inherits(learners, "posl_learner")) {
+    return(list(learners))
+  }
+  if (!is.list(learners) || is.object(learners)) {
+    stop_argument(arg, "a list of learners, such as `list(lrn_mean(), lrn_glm())`", learners)
+  }
+  for (i in seq_along(learners)) {
+    check_part(learners[[i]], sprintf("%s[[%d]]", arg, i), "posl_learner", "lrn_glm()")
+  }
+  learners
+}
+
+# A name that the user gave stays, unless both roles have it.
+candidate_names <- function(learners, roles) {
+  given <- rlang::names2(learners)
+  repeated <- given != "" & (duplicated(paste(roles, given)) | given == "ensemble")
+  if (any(repeated)) {
+    at <- which(repeated)[1]
+    stop_posl(
+      "argument", sprintf("The name %s in `%s` is taken.", quoted(given[at]), roles[at]),
+      "Give each learner a name of its own, other than \"ensemble\".",
+      argument = roles[at]
+    )
+  }
+  stems <- ifelse(given == "", gather(learners, "stem"), given)
+  plain <- given != "" & !given %in% given[duplicated(given)]
+  names <- ifelse(plain, given, paste(roles, stems, sep = "_"))
+  names[order(!plain)] <- make.unique(names[order(!plain)], sep = "_")
+  names
+}
+
+bind_learner <- function(learner, id, planner) {
+  learner$id <- id
+  learner$blocks <- plan_learner(planner, learner$formula)
+  learner$last_column <- last_column(planner, learner$blocks)
+  learner["formula"] <- list(NULL)
+  learner
+}
+
+# The learner's column that best tells where the subject's outcome lately was, or NA.
+last_column <- function(planner, blocks) {
+  terms <- planner$variables[intersect(blocks, names(planner$variables))]
+  terms <- Filter(function(variable) is.symbol(variable$code), terms)
+  summaries <- planner$summaries[gather(terms, "summaries")]
+  source <- match(code_text(planner$outcome), names(planner$sources))
+  kind <- match(gather(summaries, "name"), c("lag", "ewma", "median", "mean", "running_mean"))
+  size <- vapply(summaries, function(summary) c(summary$parameters, 0)[[1]], 0)
+  kind[!gather(summaries, "source") %in% source] <- NA
+  as.character(names(summaries))[order(kind, size, na.last = NA)[1]]
+}
+
+# The candidates' learners, under the candidates' names.
+library_learners <- function(library) {
+  learners <- c(library$shared[library$historical], library$individual)
+  for (k in seq_along(library$historical)) learners[[k]]$id <- library$names[k]
+  learners
+}
+
+check_outcome_range <- function(library, rows, label) {
+  for (learner in library_learners(library)) {
+    range <- learner$outcome_range
+    if (all(is.infinite(range))) next
+    stop_at_row(
+      "value", rows, !is.na(rows$y) & (rows$y < range[1] | rows$y > range[2]), label,
+      function(at) sprintf("The outcome `%s` is %s in", label, format(rows$y[at])),
+      sprintf("Learner `%s` needs outcomes from %s to %s.", learner$id, range[1], range[2])
+    )
+  }
+}

@@ -1,0 +1,30 @@
+# The fits of a historical learner that forecasts may still need.
+#
+# A forecast uses the last fit made by its origin. Beyond horizon 1, a subject's next forecasts have
+# their origins at its latest rows, however long ago those were. So each fit counts the origins that
+# point to it, and is dropped when there are none.
+
+new_timeline <- function() list(tick = numeric(), holds = integer(), models = list())
+
+# Each of `models` has learned from the ticks up to its `tick`.
+timeline_add <- function(timeline, tick, models) {
+  list(
+    tick = c(timeline$tick, tick),
+    holds = c(timeline$holds, integer(length(tick))),
+    models = c(timeline$models, models)
+  )
+}
+
+timeline_fits <- function(timeline, origin) {
+  list(models = timeline$models, version = findInterval(origin, timeline$tick))
+}
+
+# `holds` comes from panel_step(). New subjects need the fits since tick `holds$from`.
+timeline_prune <- function(timeline, holds) {
+  count <- function(origins) tabulate(findInterval(origins, timeline$tick), length(timeline$tick))
+  if (length(holds$held) > 0) {
+    timeline$holds <- timeline$holds + count(holds$held) - count(holds$released)
+  }
+  needed <- timeline$holds > 0 | c(timeline$tick[-1], Inf)[seq_along(timeline$tick)] > holds$from
+  if (all(needed)) timeline else lapply(timeline, `[`, needed)
+}

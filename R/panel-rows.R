@@ -1,0 +1,146 @@
+# Turns a data frame into rows in the order of the stream, and refuses what cannot be a stream.
+#
+# The result is a list. `keys` are the subjects. These have one element for each row: `subject`
+# (into `keys`), `row` (in the user's data), `time`, `position` (on the grid, if there is one), and
+# each of `columns`.
+read_panel <- function(fit, data, source, columns, trouble) {
+  layout <- fit$spec$layout
+  check_has_columns(data, c(layout$id, layout$time, columns), source)
+  rows <- list(source = source, trouble = trouble, has_id = !is.null(layout$id))
+  rows$row <- seq_len(nrow(data))
+  rows <- c(rows, read_subjects(data, layout$id, source))
+  clocks <- read_clocks(subject_slots(fit, rows$keys))
+  rows$time <- read_times(data, layout, rows, clocks)
+
+  rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
+  check_time_order(rows, clocks, layout)
+  rows$position <- grid_positions(rows, clocks, layout)
+  rows$columns <- lapply(stats::setNames(nm = columns), function(column) {
+    x <- take_column(data, column, source)
+    conform_column(x, layout$prototypes[[column]], column, source)[rows$row]
+  })
+  rows
+}
+
+take_rows <- function(rows, at) {
+  for (field in c("subject", "row", "time", "position", "y", "weight", "group")) {
+    rows[[field]] <- rows[[field]][at]
+  }
+  rows$columns <- lapply(rows$columns, `[`, at)
+  rows$sources <- lapply(rows$sources, `[`, at)
+  rows
+}
+
+# The same, without the subjects that have no row left.
+slice_rows <- function(rows, at) {
+  rows <- take_rows(rows, at)
+  present <- sort(unique(rows$subject))
+  rows$keys <- rows$keys[present]
+  rows$subject <- match(rows$subject, present)
+  rows
+}
+
+# An order of subjects that depends neither on the locale nor on the type of the ids.
+order_keys <- function(keys, ...) order(..., nchar(keys, "bytes"), keys, method = "radix")
+
+read_subjects <- function(data, id, source) {
+  if (is.null(id)) {
+    return(list(keys = "1", subject = rep(1L, nrow(data))))
+  }
+  ids <- take_column(data, id, source)
+  if (anyNA(ids)) {
+    row <- which(is.na(ids))[1]
+    stop_posl(
+      "value", sprintf("The id `%s` is missing in row %d of `%s`.", id, row, source),
+      "Give every row a subject, or drop the row.",
+      argument = source, column = id, row = row
+    )
+  }
+  distinct <- ids[!duplicated(ids)]
+  keys <- as_key(distinct)
+  sorted <- order_keys(keys)
+  list(keys = keys[sorted], subject = match(unclass(ids), unclass(distinct)[sorted]))
+}
+
+# Without a time column, a subject's rows are numbered as they come.
+read_times <- function(data, layout, rows, clocks) {
+  if (is.null(layout$time)) {
+    return(clocks$rows[rows$subject] + rank_within(rows$subject))
+  }
+  time <- take_column(data, layout$time, rows$source)
+  time <- as.double(conform_column(time, layout$time_prototype, layout$time, rows$source))
+  stop_at_row(
+    "value", rows, !is.finite(time), layout$time,
+    sprintf("The time `%s` is missing or infinite in", layout$time),
+    "Give every row a time, or drop the row."
+  )
+  time
+}
+
+rank_within <- function(group) {
+  rank <- integer(length(group))
+  rank[order(group, method = "radix")] <- sequence(tabulate(group))
+  rank
+}
+
+# Stops at the first row, in the user's order, for which `bad` holds. `problem` and `mend` are only
+# evaluated then, and may be functions of the row's position.
+stop_at_row <- function(class, rows, bad, column, problem, mend) {
+  if (!any(bad)) {
+    return(invisible())
+  }
+  at <- which(bad)
+  more <- if (length(at) > 1) sprintf(", and in %s more", counted(length(at) - 1, "row")) else ""
+  at <- at[which.min(rows$row[at])]
+  at_row <- function(text) if (is.function(text)) text(at) else text
+  stop_posl(
+    class, sprintf("%s %s%s.", at_row(problem), locate(rows, at), more), at_row(mend),
+    argument = rows$source, column = column, row = rows$row[at],
+    subject = if (rows$has_id) rows$keys[rows$subject[at]]
+  )
+}
+
+check_time_order <- function(rows, clocks, layout) {
+  show <- function(time) format(restore_column(time, layout$time_prototype), digits = 15)
+  n <- length(rows$time)
+  last <- clocks$last[rows$subject]
+  repeats <- c(FALSE, rows$time[-1] == rows$time[-n] & rows$subject[-1] == rows$subject[-n])
+  stop_at_row(
+    "time_order", rows, !is.na(last) & rows$time < last, layout$time,
+    function(at) {
+      sprintf(
+        "Time %s is older than the subject's last, %s, in", show(rows$time[at]), show(last[at])
+      )
+    },
+    "A subject's times must increase from `history` on. Drop the row, or fit again with all rows."
+  )
+  stop_at_row(
+    "duplicate_time", rows, repeats | (!is.na(last) & rows$time == last), layout$time,
+    function(at) {
+      first <- if (repeats[at]) sprintf("row %d", rows$row[at - 1]) else "a row the fit has seen"
+      sprintf("Time %s of %s is duplicated in", show(rows$time[at]), first)
+    },
+    paste0(
+      "Keep one row for each subject and time, or average them.",
+      if (!rows$has_id) " If these are several series, name their column in `id`."
+    )
+  )
+}
+
+# Steps since the subject's first row.
+grid_positions <- function(rows, clocks, layout) {
+  if (is.null(layout$step)) {
+    return(NULL)
+  }
+  first <- ifelse(is.na(clocks$first), rows$time[match(seq_along(rows$keys), rows$subject)],
+    clocks$first
+  )
+  steps <- (rows$time - first[rows$subject]) / layout$step
+  rounding <- 1e-6 + 4 * .Machine$double.eps * abs(rows$time) / layout$step
+  stop_at_row(
+    "value", rows, abs(steps - round(steps)) > rounding, layout$time,
+    "The time is not a whole number of `step`s from the subject's first in",
+    "Round the times to the grid, or leave out `step` to count readings."
+  )
+  round(steps)
+}

@@ -1,0 +1,59 @@
+# The panel stage: numbers the ticks, and finds what each forecast may know. src/core/panel/clock.h
+# defines ticks, anchors and origins.
+
+new_panel_state <- function() list(tick = 0, time = NA_real_, stamp = -Inf, rows = 0, subjects = 0)
+
+# The batch is `rows` with more fields; `lanes` has those that depend on the horizon.
+panel_step <- function(state, clocks, rows, spec) {
+  n <- length(rows$time)
+  rows$opens <- c(is.na(state$time) || rows$time[1] != state$time, rows$time[-1] != rows$time[-n])
+  rows$tick <- state$tick + cumsum(rows$opens)
+  rows$stamp <- pmin(pmax(cummax(rows$time), state$stamp), rows$latest_stamp %||% Inf)
+  rows$threads <- spec$control$threads
+  rows$seed <- spec$control$seed
+
+  advanced <- core_advance_clocks(rows, clocks, spec$horizon)
+  rows$age <- advanced$age
+  rows$sets_weights <- last_batch_end(spec$cv, rows$age) == rows$age
+  rows$holds <- list(
+    released = advanced$released,
+    held = advanced$held,
+    from = rows$tick[n] - max(spec$horizon)
+  )
+  lanes <- lapply(seq_along(spec$horizon), function(h) {
+    list(
+      horizon = spec$horizon[h],
+      known = advanced$known[[h]],
+      trained = last_batch_end(spec$cv, advanced$known[[h]]),
+      anchor = last_batch_end(spec$cv, advanced$anchor[[h]]),
+      origin = advanced$origin[[h]]
+    )
+  })
+  state[c("tick", "time", "stamp")] <- list(rows$tick[n], rows$time[n], rows$stamp[n])
+  list(state = state, clocks = advanced$states, batch = rows, lanes = lanes)
+}
+
+# What forecast() needs of each subject's last row, as one vector of numbers and one of text.
+last_covariates <- function(batch, columns) {
+  last <- integer(length(batch$keys))
+  last[batch$subject] <- seq_along(batch$subject)
+  values <- lapply(batch$columns[columns], `[`, last)
+  text <- vapply(values, column_kind, "") == "text"
+  by_subject <- function(values, convert) {
+    flat <- convert(unlist(lapply(values, convert), use.names = FALSE))
+    subject <- structure(
+      rep.int(seq_along(last), length(values)),
+      levels = batch$keys, class = "factor"
+    )
+    unname(split.default(flat, subject))
+  }
+  list(by_subject(values[!text], as.double), by_subject(values[text], as.character))
+}
+
+restore_covariates <- function(numbers, texts, prototypes) {
+  text <- vapply(prototypes, column_kind, "") == "text"
+  place <- ifelse(text, cumsum(text), cumsum(!text))
+  Map(function(prototype, is_text, j) {
+    restore_column(gather(if (is_text) texts else numbers, j), prototype)
+  }, prototypes, text, place)
+}

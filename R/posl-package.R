@@ -1,0 +1,10 @@
+#' @keywords internal
+#' @useDynLib posl, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom rlang %||%
+#' @importFrom stats coef fitted predict residuals update weights
+"_PACKAGE"
+
+#' @importFrom generics forecast
+#' @export
+generics::forecast

@@ -1,0 +1,102 @@
+# Checks of arguments. Each returns the value in the form that the rest of the package expects.
+
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
+
+# `open` names the bounds that are not allowed themselves.
+check_number <- function(x, arg, min = -Inf, max = Inf, open = NULL, whole = FALSE,
+                         infinite = FALSE) {
+  check_given(x, arg)
+  bounds <- c(min = min, max = max)
+  ok <- is_number(x) &&
+    all(x >= min, x <= max, x != bounds[open], !whole | x == round(x), infinite | is.finite(x))
+  if (!ok) {
+    words <- ifelse(names(bounds) %in% open, c("above", "below"), c("at least", "at most"))
+    limits <- paste(words, vapply(bounds, format, "", scientific = FALSE))[is.finite(bounds)]
+    kind <- if (whole) "a whole number" else "a number"
+    stop_argument(arg, paste(c(kind, limits), collapse = ", "), x)
+  }
+  as.double(x)
+}
+
+check_count <- function(x, arg, min = 1, ...) check_number(x, arg, min = min, whole = TRUE, ...)
+
+# Sorted, without repeats.
+check_counts <- function(x, arg, max) {
+  if (!is.numeric(x) || length(x) == 0 || anyNA(x) || any(x < 1 | x != round(x))) {
+    stop_argument(arg, "whole numbers of at least 1", x)
+  }
+  check_limit(base::max(x), max, sprintf("`%s`", arg))
+  sort(unique(as.double(x)))
+}
+
+check_limit <- function(size, limit, what, mend = NULL) {
+  if (size > limit) {
+    stop_posl("limit", sprintf("%s is %.0f; the limit is %.0f.", what, size, limit), mend)
+  }
+}
+
+check_given <- function(x, arg) {
+  if (missing(x)) {
+    stop_posl("argument", sprintf("`%s` is needed.", arg), argument = arg)
+  }
+}
+
+check_flag <- function(x, arg) {
+  if (!rlang::is_bool(x)) stop_argument(arg, "TRUE or FALSE", x)
+  x
+}
+
+check_string <- function(x, arg, expected = "one string") {
+  if (!rlang::is_string(x) || !nzchar(x)) stop_argument(arg, expected, x)
+  x
+}
+
+check_column_name <- function(x, arg) {
+  if (!is.null(x)) check_string(x, arg, "the name of a column, as one string")
+}
+
+# The whole vector of choices, as in a default, means the first.
+check_choice <- function(x, arg, choices) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!rlang::is_string(x) || !x %in% choices) {
+    stop_argument(arg, paste("one of", enumerate(quoted(choices), Inf)), x)
+  }
+  x
+}
+
+check_function <- function(x, arg) {
+  check_given(x, arg)
+  if (!is.function(x)) stop_argument(arg, "a function", x)
+  x
+}
+
+check_part <- function(x, arg, class, example) {
+  if (!inherits(x, class)) {
+    mend <- if (is.function(x)) "Call the function: add `()`."
+    stop_argument(arg, sprintf("made by a function such as `%s`", example), x, mend)
+  }
+  x
+}
+
+check_no_dots <- function(...) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  names <- ...names() %||% rep("", ...length())
+  shown <- ifelse(is.na(names) | names == "", "an unnamed argument", ticked(names))
+  stop_posl(
+    "argument", sprintf("Unknown argument: %s.", enumerate(shown)),
+    "Check the spelling. Arguments after `...` must be named in full.",
+    argument = names[1]
+  )
+}
+
+# A length of time: a positive number, or a difftime.
+check_span <- function(x, arg, zero = FALSE) {
+  check_given(x, arg)
+  value <- if (inherits(x, "difftime")) as.double(x) else x
+  check_number(value, arg, min = 0, open = if (!zero) "min")
+  x
+}

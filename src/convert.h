@@ -1,0 +1,69 @@
+// Conversions between R values and the core's types. Each checks the type and length it relies on,
+// because much of what it is given comes from a stored fit.
+#ifndef POSL_CONVERT_H
+#define POSL_CONVERT_H
+
+#include <Rcpp/Lightest>
+
+#include "core/base/registry.h"
+#include "core/base/workers.h"
+#include "core/panel/subject_rows.h"
+
+namespace posl {
+
+// NULL converts to an empty view.
+Values as_values(SEXP x);
+Flags as_flags(SEXP x);
+double as_number(SEXP x);
+Index as_index(SEXP x);
+// A list of numeric vectors, any of which may be NULL.
+StoredStates as_states(SEXP x);
+// A list of numeric vectors of one length.
+Columns as_columns(SEXP x, Index rows);
+// A list with a `name` and a named numeric vector of `parameters`.
+Spec as_spec(SEXP x);
+
+// The element of a list that has this name, or NULL.
+SEXP field(SEXP list, const char* name);
+
+Rcpp::NumericVector to_r(const Vector& values);
+Rcpp::List to_r(const States& states);
+
+// New numeric vectors for the core to write to.
+class NewColumns {
+ public:
+  NewColumns(Index count, Index rows);
+  const std::vector<Output>& outputs() const { return outputs_; }
+  const Rcpp::List& list() const { return list_; }
+
+ private:
+  Rcpp::List list_;
+  std::vector<Output> outputs_;
+};
+
+// The list that describes a batch of rows in time order; see panel_step() in R.
+class Batch {
+ public:
+  explicit Batch(SEXP batch);
+
+  Index rows() const { return subject_.size(); }
+  Flags subject() const { return subject_; }
+  SubjectRows panel() const { return {subject_, subjects_}; }
+  Workers& workers() { return workers_; }
+
+  // One value for each row. An optional field may also be NULL.
+  Values values(const char* name, bool optional = false) const;
+  Flags flags(const char* name, bool optional = false) const;
+  // One stored state for each subject.
+  StoredStates states(SEXP x) const;
+
+ private:
+  SEXP batch_;
+  Flags subject_;
+  Index subjects_;
+  Workers workers_;
+};
+
+}  // namespace posl
+
+#endif

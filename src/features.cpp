@@ -1,0 +1,33 @@
+#include "convert.h"
+#include "core/features/look_back.h"
+
+using namespace posl;
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_look_back(SEXP rows, SEXP states, SEXP sources, const Rcpp::List& summaries) {
+  Batch batch(rows);
+  const LookBackInput input{as_columns(sources, batch.rows()), batch.values("time"),
+                            batch.values("position", true), batch.values("known"),
+                            as_number(field(rows, "horizon"))};
+  const NewColumns out(summaries.size(), batch.rows());
+  std::vector<SummaryColumn> columns;
+  for (SEXP summary : summaries) {
+    columns.push_back({SummaryRegistry::make(as_spec(summary)),
+                       as_index(field(summary, "source")) - 1, out.outputs()[columns.size()]});
+  }
+  const States next =
+      look_back(batch.panel(), batch.states(states), input, columns, batch.workers());
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(next), Rcpp::Named("values") = out.list());
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_carry_forward(SEXP rows, SEXP states, SEXP columns) {
+  const Batch batch(rows);
+  const Columns in = as_columns(columns, batch.rows());
+  const NewColumns out(in.width(), batch.rows());
+  for (Index j = 0; j < in.width(); ++j) {
+    std::copy(in[j].begin(), in[j].end(), out.outputs()[j].begin());
+  }
+  const States next = carry_forward(batch.panel(), batch.states(states), out.outputs());
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(next), Rcpp::Named("values") = out.list());
+}

@@ -1,0 +1,46 @@
+#include "convert.h"
+#include "core/panel/clock.h"
+
+using namespace posl;
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_read_clocks(SEXP states) {
+  const StoredStates stored = as_states(states);
+  const NewColumns columns(4, stored.size());
+  const std::vector<Output>& out = columns.outputs();
+  for (Index s = 0; s < stored.size(); ++s) {
+    SubjectClock clock;
+    load(clock, stored[s]);
+    out[0][s] = clock.rows;
+    out[1][s] = clock.first_time;
+    out[2][s] = clock.last_time;
+    out[3][s] = clock.typical_gap();
+  }
+  Rcpp::List result = columns.list();
+  result.names() = Rcpp::CharacterVector::create("rows", "first", "last", "gap");
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons) {
+  const Batch batch(rows);
+  const ClockInput input{batch.values("time"), batch.values("tick"), batch.values("position", true),
+                         as_values(horizons)};
+  const Index count = input.horizons.size();
+  require_intact(count > 0 && input.horizons[0] >= 1);
+  const NewColumns age(1, batch.rows());
+  const NewColumns known(count, batch.rows());
+  const NewColumns anchor(count, batch.rows());
+  const NewColumns tick(count, batch.rows());
+  std::vector<Origins> origins;
+  for (Index h = 0; h < count; ++h) {
+    origins.push_back({known.outputs()[h], anchor.outputs()[h], tick.outputs()[h]});
+  }
+  const ClockResult result =
+      advance_clocks(batch.panel(), batch.states(states), input, age.outputs()[0], origins);
+  return Rcpp::List::create(
+      Rcpp::Named("states") = to_r(result.states), Rcpp::Named("age") = age.list()[0],
+      Rcpp::Named("known") = known.list(), Rcpp::Named("anchor") = anchor.list(),
+      Rcpp::Named("origin") = tick.list(), Rcpp::Named("released") = to_r(result.released),
+      Rcpp::Named("held") = to_r(result.held));
+}

@@ -1,0 +1,122 @@
+// A map from text keys to records, made of plain R lists and never changed in place.
+//
+// A store is NULL or a list of buckets. A bucket is NULL or a list of records named by their keys.
+// A record is a list with one element for each slot. Writing copies only the buckets it touches,
+// so its cost hardly depends on the size of the store.
+#include <string_view>
+#include <unordered_map>
+
+#include "convert.h"
+#include "core/base/hash.h"
+
+using namespace posl;
+
+namespace {
+
+constexpr R_xlen_t kBuckets = 256;
+
+std::string_view text_at(SEXP strings, R_xlen_t i) { return CHAR(STRING_ELT(strings, i)); }
+
+// The positions of the keys that belong in each bucket.
+std::map<R_xlen_t, std::vector<R_xlen_t>> sort_into_buckets(SEXP keys) {
+  require_intact(TYPEOF(keys) == STRSXP);
+  std::map<R_xlen_t, std::vector<R_xlen_t>> buckets;
+  for (R_xlen_t i = 0; i < Rf_xlength(keys); ++i) {
+    buckets[hash_text(text_at(keys, i)) % kBuckets].push_back(i);
+  }
+  return buckets;
+}
+
+SEXP bucket_of(SEXP store, R_xlen_t b) {
+  if (store == R_NilValue) return R_NilValue;
+  require_intact(TYPEOF(store) == VECSXP && Rf_xlength(store) == kBuckets);
+  SEXP bucket = VECTOR_ELT(store, b);
+  require_intact(bucket == R_NilValue || TYPEOF(bucket) == VECSXP);
+  require_intact(Rf_xlength(Rf_getAttrib(bucket, R_NamesSymbol)) == Rf_xlength(bucket));
+  return bucket;
+}
+
+// Where each wanted key is in the bucket, or -1.
+std::vector<R_xlen_t> find_keys(SEXP bucket, SEXP keys, const std::vector<R_xlen_t>& wanted) {
+  std::unordered_map<std::string_view, Index> place;
+  for (Index i = 0; i < wanted.size(); ++i) place[text_at(keys, wanted[i])] = i;
+  std::vector<R_xlen_t> found(wanted.size(), -1);
+  SEXP names = Rf_getAttrib(bucket, R_NamesSymbol);
+  for (R_xlen_t at = 0; at < Rf_xlength(names); ++at) {
+    const auto match = place.find(text_at(names, at));
+    if (match != place.end()) found[match->second] = at;
+  }
+  return found;
+}
+
+SEXP make_record(const Rcpp::List& slots, R_xlen_t i) {
+  SEXP record = Rf_allocVector(VECSXP, slots.size());
+  for (R_xlen_t slot = 0; slot < slots.size(); ++slot) {
+    SET_VECTOR_ELT(record, slot, VECTOR_ELT(VECTOR_ELT(slots, slot), i));
+  }
+  return record;
+}
+
+}  // namespace
+
+// For each slot, a list with one element for each key; NULL for a key that is not in the store.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_store_get(SEXP store, SEXP keys, int slots) {
+  Rcpp::List result(slots);
+  for (int slot = 0; slot < slots; ++slot) {
+    SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, Rf_xlength(keys)));
+  }
+  for (const auto& [b, wanted] : sort_into_buckets(keys)) {
+    SEXP bucket = bucket_of(store, b);
+    const std::vector<R_xlen_t> found = find_keys(bucket, keys, wanted);
+    for (Index i = 0; i < wanted.size(); ++i) {
+      if (found[i] < 0) continue;
+      SEXP record = VECTOR_ELT(bucket, found[i]);
+      require_intact(TYPEOF(record) == VECSXP && Rf_xlength(record) == slots);
+      for (int slot = 0; slot < slots; ++slot) {
+        SET_VECTOR_ELT(VECTOR_ELT(result, slot), wanted[i], VECTOR_ELT(record, slot));
+      }
+    }
+  }
+  return result;
+}
+
+// `slots` is shaped like the result of core_store_get(). The keys are distinct, and in UTF-8.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
+  for (SEXP slot : slots) {
+    require_intact(TYPEOF(slot) == VECSXP && Rf_xlength(slot) == Rf_xlength(keys));
+  }
+  Rcpp::List result(store == R_NilValue ? Rf_allocVector(VECSXP, kBuckets)
+                                        : Rf_shallow_duplicate(store));
+  for (const auto& [b, wanted] : sort_into_buckets(keys)) {
+    SEXP old = bucket_of(store, b);
+    SEXP old_names = Rf_getAttrib(old, R_NamesSymbol);
+    const std::vector<R_xlen_t> found = find_keys(old, keys, wanted);
+    R_xlen_t size = Rf_xlength(old);
+    Rcpp::List bucket(size + std::count(found.begin(), found.end(), -1));
+    const Rcpp::CharacterVector names(bucket.size());
+    for (R_xlen_t at = 0; at < size; ++at) {
+      SET_VECTOR_ELT(bucket, at, VECTOR_ELT(old, at));
+      SET_STRING_ELT(names, at, STRING_ELT(old_names, at));
+    }
+    for (Index i = 0; i < wanted.size(); ++i) {
+      const R_xlen_t at = found[i] < 0 ? size++ : found[i];
+      SET_VECTOR_ELT(bucket, at, make_record(slots, wanted[i]));
+      SET_STRING_ELT(names, at, STRING_ELT(keys, wanted[i]));
+    }
+    Rf_setAttrib(bucket, R_NamesSymbol, names);
+    SET_VECTOR_ELT(result, b, bucket);
+  }
+  return result;
+}
+
+// Non-negative integers, as the store uses them.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector core_hash(const Rcpp::CharacterVector& text) {
+  Rcpp::IntegerVector hashes(text.size());
+  for (R_xlen_t i = 0; i < text.size(); ++i) {
+    hashes[i] = static_cast<int>(hash_text(text_at(text, i)));
+  }
+  return hashes;
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(posl)
+
+test_check("posl")

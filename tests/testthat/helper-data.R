@@ -1,0 +1,81 @@
+# A ragged panel in time order: subjects enter and leave, skip times and share time stamps. The
+# outcome lies in (0, 1), which every learner accepts.
+make_panel <- function(subjects = 6, times = 24, seed = 1, ragged = TRUE) {
+  set.seed(seed)
+  panel <- do.call(rbind, lapply(seq_len(subjects), function(s) {
+    time <- seq_len(times)
+    if (ragged) time <- sort(sample(time[time > s - 2], round(0.7 * (times - s))))
+    x <- rnorm(length(time))
+    signal <- as.numeric(stats::filter(rnorm(length(time)), runif(1, -0.5, 0.9), "recursive"))
+    data.frame(
+      id = paste0("s", s), time = time, y = plogis(0.4 * (signal + 0.5 * x + rnorm(1))), x = x,
+      arm = c("a", "b", "c")[s %% 3 + 1]
+    )
+  }))
+  in_time_order(panel)
+}
+
+in_time_order <- function(panel) {
+  panel <- panel[order(panel$time), ]
+  rownames(panel) <- NULL
+  panel
+}
+
+make_history <- function(...) {
+  history <- make_panel(seed = 99, ...)
+  history$id <- paste0("old_", history$id)
+  history
+}
+
+make_series <- function(n = 60, seed = 1) {
+  set.seed(seed)
+  x <- rnorm(n)
+  data.frame(y = 10 + as.numeric(arima.sim(list(ar = 0.6), n)) + x, x = x, z = rnorm(n))
+}
+
+fit_panel <- function(data, ..., formula = y ~ lags(y, 1:2) + x + arm) {
+  posl(formula, data, id = "id", time = "time", ...)
+}
+
+quietly <- function(code) suppressWarnings(code, classes = "posl_warning_trouble")
+
+# Feeds `data` to `start()` and then to update(), in pieces that end at the rows `ends`.
+fit_in_chunks <- function(start, data, ends) {
+  ends <- unique(c(ends, nrow(data)))
+  chunks <- split(data, rep(seq_along(ends), diff(c(0, ends))))
+  quietly(Reduce(update, chunks[-1], start(chunks[[1]])))
+}
+
+outputs <- function(fit) list(fitted(fit), candidates(fit), weights(fit))
+
+# The chosen rows of a vector, matrix or array.
+rows_of <- function(x, rows) matrix(x, NROW(x))[rows, , drop = FALSE]
+
+# One learner's forecasts.
+run_learner <- function(learner, role, formula, data, ...) {
+  library <- list(historical = list(), individual = list())
+  library[[role]] <- list(learner)
+  unname(candidates(do.call(posl, c(list(formula, data, ...), library)))[, 1])
+}
+
+# The columns that a learner written in R is shown for each row; all missing where it is not asked.
+seen_features <- function(formula, data, ...) {
+  seen <- list()
+  spy <- new_learner(function(x, y) NULL, function(model, x) {
+    seen[[length(seen) + 1]] <<- x
+    length(seen)
+  })
+  calls <- quietly(run_learner(spy, "individual", formula, data, ...))
+  columns <- unique(unlist(lapply(seen, colnames)))
+  features <- matrix(NA_real_, nrow(data), length(columns), dimnames = list(NULL, columns))
+  for (row in which(calls %in% seq_along(seen))) {
+    features[row, colnames(seen[[calls[row]]])] <- seen[[calls[row]]]
+  }
+  features
+}
+
+# The minimiser of w' gram w on the simplex, by quadprog.
+simplex_weights <- function(gram) {
+  k <- ncol(gram)
+  quadprog::solve.QP(gram, numeric(k), cbind(1, diag(k)), c(1, numeric(k)), meq = 1)$solution
+}

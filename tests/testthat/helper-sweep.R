@@ -1,0 +1,93 @@
+# Everything exported with a prefix, built with its defaults, so that a new learner or rule is swept
+# as soon as it is exported.
+registered <- function(prefix) {
+  names <- sort(grep(prefix, getNamespaceExports("posl"), value = TRUE))
+  lapply(stats::setNames(nm = names), function(name) getExportedValue("posl", name)())
+}
+
+all_learners <- function() {
+  c(registered("^lrn_"), list(
+    binomial = lrn_glm("binomial"),
+    poisson = lrn_glm("poisson", ridge = 1),
+    shrunk = lrn_rls(0.9, start = "pooled"),
+    random = new_learner(
+      fit = function(x, y, weights) weighted.mean(y[sample(length(y), replace = TRUE)], weights),
+      predict = function(model, x) model + 0.1 * x[, ncol(x)] + rnorm(nrow(x), sd = 0.01)
+    ),
+    updating = new_learner(
+      fit = function(x, y) y[length(y)],
+      update = function(model, x, y) Reduce(function(a, b) 0.8 * a + 0.2 * b, y, model),
+      predict = function(model, x) rep(model, nrow(x))
+    )
+  ))
+}
+
+all_poolings <- function() {
+  list(pool_none(), pool_full(), pool_by("arm"), pool_by_age(5), pool_partial(3), pool_adaptive())
+}
+
+all_decays <- function() {
+  list(
+    decay_none(), decay_exponential(4), decay_gaussian(2), decay_window(5), decay_plateau(2, 7, 0.1)
+  )
+}
+
+# Arguments for posl(). Learners do not depend on each other or on the rule, so one case has them
+# all in both roles, and the rules, poolings and decays take turns on a small library.
+sweep_cases <- function() {
+  everyone <- list(historical = all_learners(), individual = all_learners())
+  few <- list(historical = list(lrn_glm()), individual = list(lrn_last(), lrn_mean()))
+  cases <- list(
+    defaults = list(),
+    `all learners` = everyone,
+    `all learners, history` = c(everyone, list(history = make_history(times = 10))),
+    `all learners, horizons` = c(everyone, list(horizon = c(1, 3))),
+    `grid and batches` = list(step = 1, horizon = 1:3, cv = cv_rolling_origin(2, batch = 3))
+  )
+  turn <- 0
+  for (rule in registered("^rule_")) {
+    for (pooling in all_poolings()) {
+      turn <- turn + 1
+      decay <- all_decays()[[turn %% length(all_decays()) + 1]]
+      cases[[paste(rule$label, pooling$label, decay$label)]] <- c(few, list(
+        rule = rule, pooling = pooling, decay = decay, horizon = 1:2,
+        history = if (turn %% 4 == 0) make_history(times = 10)
+      ))
+    }
+  }
+  cases
+}
+
+# Calls `check(start, case, name)` for each case; `start(data, ...)` fits it.
+sweep <- function(check) {
+  cases <- sweep_cases()
+  for (name in names(cases)) {
+    start <- function(data, ...) do.call(fit_panel, c(list(data, ...), cases[[name]]))
+    check(start, cases[[name]], name)
+  }
+}
+
+# Whether anything within `x` satisfies `test`, looking into closures and attributes too.
+contains <- function(x, test) {
+  if (test(x)) {
+    return(TRUE)
+  }
+  if (is.function(x)) x <- environment(x)
+  if (is.environment(x)) x <- if (environmentName(x) == "") c(as.list(x), parent.env(x))
+  parts <- c(if (is.list(x)) unclass(x), attributes(x)[setdiff(names(attributes(x)), "names")])
+  any(vapply(parts, contains, NA, test = test))
+}
+
+# Runs `code` in a new R process that has `input` and posl, and returns its value.
+in_new_process <- function(code, input) {
+  files <- tempfile(fileext = c(".R", ".rds", ".rds"))
+  on.exit(unlink(files))
+  saveRDS(list(input = input, code = code, libraries = .libPaths()), files[2])
+  writeLines(c(
+    "job <- readRDS(commandArgs(TRUE)[1]); .libPaths(job$libraries); library(posl)",
+    "saveRDS(eval(job$code, job), commandArgs(TRUE)[2])"
+  ), files[1])
+  libraries <- paste0("R_LIBS=", shQuote(paste(.libPaths(), collapse = .Platform$path.sep)))
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(files), env = c(libraries, "R_TESTS="))
+  readRDS(files[3])
+}

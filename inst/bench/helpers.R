@@ -1,0 +1,72 @@
+# Shared by the benchmark scripts, which source this file.
+
+# The folder of real data, from the command line. README.md in this folder says where to get it.
+data_folder <- function() {
+  folder <- commandArgs(trailingOnly = TRUE)[1]
+  if (is.na(folder) || !dir.exists(folder)) {
+    stop("Give the folder of the data files as an argument.")
+  }
+  folder
+}
+
+read_icu <- function(folder) utils::read.csv(file.path(folder, "icu_vitals.csv.gz"))
+
+read_hepatitis <- function(folder) {
+  reports <- utils::read.csv(file.path(folder, "hepatitis_a.csv.gz"), fileEncoding = "UTF-8-BOM")
+  reports$time <- (reports$week %/% 100 - 1966) * 52 + reports$week %% 100
+  reports
+}
+
+fit_icu <- function(icu, ...) {
+  held_out <- icu$id %% 5 == 0
+  posl::posl(
+    map ~ lags(map, 1:3) + age, icu[held_out, ],
+    id = "id", time = "minute", history = icu[!held_out, ], ...
+  )
+}
+
+after_first <- function(id, time) time > stats::ave(time, id, FUN = min)
+
+# Lags within subject of rows that are in order; missing before the subject has them.
+lag_within <- function(x, id, k) {
+  stats::ave(x, id, FUN = function(own) c(rep(NA, k), own)[seq_along(own)])
+}
+
+# The median wall-clock seconds of `run()`. Each of `times` timings covers `calls` calls.
+seconds <- function(run, times = 7, calls = 1) {
+  stats::median(vapply(seq_len(times), function(i) {
+    gc()
+    start <- Sys.time()
+    for (call in seq_len(calls)) run()
+    as.double(Sys.time() - start, units = "secs") / calls
+  }, 0))
+}
+
+# The most memory that this process has held, where the system tells.
+peak_megabytes <- function() {
+  if (!file.exists("/proc/self/status")) {
+    return(NA_real_)
+  }
+  as.double(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1024
+}
+
+saved_kilobytes <- function(object) {
+  file <- tempfile()
+  on.exit(unlink(file))
+  saveRDS(object, file)
+  file.size(file) / 1000
+}
+
+describe_machine <- function(peers = character()) {
+  cpu <- if (file.exists("/proc/cpuinfo")) {
+    grep("model name", readLines("/proc/cpuinfo"), value = TRUE)
+  }
+  packages <- Filter(function(name) nzchar(system.file(package = name)), c("posl", peers))
+  versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")
+  cat(
+    sub(".*: ", "", cpu[1]), ", ", parallel::detectCores(), " cores, R ", format(getRversion()),
+    ", ",
+    toString(paste(packages, versions)), "\n\n",
+    sep = ""
+  )
+}

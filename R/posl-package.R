@@ -1,4 +1,5 @@
 #' @keywords internal
+#' @aliases posl-package NULL
 #' @useDynLib posl, .registration = TRUE
 #' @importFrom Rcpp sourceCpp
 #' @importFrom rlang %||%

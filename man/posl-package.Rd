@@ -2,7 +2,6 @@
 % Please edit documentation in R/posl-package.R
 \docType{package}
 \name{posl-package}
-\alias{posl}
 \alias{posl-package}
 \title{posl: Personalized Online Super Learning}
 \description{

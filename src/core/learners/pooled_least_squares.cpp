@@ -133,52 +133,54 @@ LinearModel PooledLeastSquares::solve(const Totals& totals) {
   return model;
 }
 
+void PooledLeastSquares::Totals::add(const Totals& other) {
+  rows += other.rows;
+  for (Index i = 0; i < products.size(); ++i) products[i] += other.products[i];
+  for (Index i = 0; i < missing.size(); ++i) missing[i] = std::max(missing[i], other.missing[i]);
+}
+
+PooledLeastSquares::Totals PooledLeastSquares::sum_fold(const Examples& examples, Flags fold,
+                                                        Index wanted, Workers& workers) const {
+  Totals part = closed_;
+  Vector example(examples.row_size());
+  Vector terms(terms_.size());
+  for (Index row = 0; row < fold.size(); ++row) {
+    if (static_cast<Index>(fold[row]) != wanted || examples.weight[row] == 0) continue;
+    examples.copy_row(row, example.data());
+    centre(example.data(), terms, part.missing);
+    for (Index i = 0; i < terms.size(); ++i) {
+      const double factor = example[kWeight] * terms[i];
+      double* sums = &part.products[triangle_size(i)];
+      for (Index j = 0; factor != 0 && j <= i; ++j) sums[j] += factor * terms[j];
+    }
+    workers.checkpoint(static_cast<Index>(++part.rows));
+  }
+  return part;
+}
+
 std::vector<LinearModel> PooledLeastSquares::cross_fit(const Examples& examples, Flags fold,
                                                        Index folds, Workers& workers) {
-  const Index rows = fold.size();
-  workers.run(1 + settings_.measured, rows, [&](Index j) {
+  workers.run(1 + settings_.measured, fold.size(), [&](Index j) {
     const Values column = j == 0 ? examples.y : examples.x[j - 1];
     Vector values;
-    values.reserve(rows);
-    for (Index row = 0; row < rows; ++row) {
+    for (Index row = 0; row < column.size(); ++row) {
       if (examples.weight[row] > 0) values.push_back(column[row]);
     }
     shift_[kY + j] = median_present(std::move(values));
   });
+  std::vector<Totals> parts(folds);
+  workers.run(folds, fold.size(),
+              [&](Index f) { parts[f] = sum_fold(examples, fold, f + 1, workers); });
 
-  std::vector<Totals> parts(folds, closed_);
-  workers.run(folds, rows, [&](Index f) {
-    Totals part = closed_;
-    Vector example(examples.row_size());
-    Vector terms(terms_.size());
-    for (Index row = 0; row < rows; ++row) {
-      if (static_cast<Index>(fold[row]) != f + 1 || examples.weight[row] == 0) continue;
-      examples.copy_row(row, example.data());
-      centre(example.data(), terms, part.missing);
-      for (Index i = 0; i < terms.size(); ++i) {
-        const double factor = example[kWeight] * terms[i];
-        double* sums = &part.products[triangle_size(i)];
-        for (Index j = 0; factor != 0 && j <= i; ++j) sums[j] += factor * terms[j];
-      }
-      workers.checkpoint(static_cast<Index>(++part.rows));
-    }
-    parts[f] = std::move(part);
-  });
-
-  const auto all_but = [&](Index left_out) {
+  std::vector<LinearModel> models;
+  for (Index left_out = 0; left_out <= folds; ++left_out) {
     Totals total = closed_;
     for (Index f = 0; f < folds; ++f) {
-      if (f == left_out) continue;
-      total.rows += parts[f].rows;
-      for (Index i = 0; i < total.products.size(); ++i) total.products[i] += parts[f].products[i];
-      for (Index i = 0; i < total.missing.size(); ++i) total.missing[i] += parts[f].missing[i];
+      if (f != left_out) total.add(parts[f]);
     }
-    return total;
-  };
-  std::vector<LinearModel> models;
-  for (Index f = 0; f < folds; ++f) models.push_back(solve(all_but(f)));
-  closed_ = all_but(folds);
-  models.push_back(fit());
+    models.push_back(solve(total));
+    if (left_out == folds) closed_ = total;
+  }
   return models;
 }
 

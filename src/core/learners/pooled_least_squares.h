@@ -47,6 +47,7 @@ class PooledLeastSquares {
     Vector products;
     Vector missing;  // for each term, 1 if it was ever missing
 
+    void add(const Totals& other);
     double mass() const { return products[0]; }
     double mean(Index i) const { return products[triangle_size(i)] / mass(); }
     double centred(Index i, Index j) const {
@@ -58,6 +59,7 @@ class PooledLeastSquares {
   void centre(const double* example, Vector& terms, Vector& missing) const;
   void accumulate(const double* example);
   void settle_waiting();
+  Totals sum_fold(const Examples& examples, Flags fold, Index wanted, Workers& workers) const;
   LinearModel solve(const Totals& totals);
   void describe_columns(const Totals& totals, LinearModel& model) const;
 

@@ -112,6 +112,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_mix
+Rcpp::List core_mix(SEXP settings, SEXP batch, const Rcpp::List& slots, SEXP wanted);
+RcppExport SEXP _posl_core_mix(SEXP settingsSEXP, SEXP batchSEXP, SEXP slotsSEXP, SEXP wantedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type batch(batchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type slots(slotsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mix(settings, batch, slots, wanted));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_look_ahead
+Rcpp::List core_look_ahead(SEXP settings, const Rcpp::List& slots, SEXP awake);
+RcppExport SEXP _posl_core_look_ahead(SEXP settingsSEXP, SEXP slotsSEXP, SEXP awakeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type slots(slotsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type awake(awakeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_look_ahead(settings, slots, awake));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_shifting
+Rcpp::NumericVector core_shifting(SEXP losses, int rows);
+RcppExport SEXP _posl_core_shifting(SEXP lossesSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shifting(losses, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_read_clocks
 Rcpp::List core_read_clocks(SEXP states);
 RcppExport SEXP _posl_core_read_clocks(SEXP statesSEXP) {
@@ -149,14 +185,34 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_loss
-Rcpp::NumericVector core_loss(SEXP spec, SEXP forecasts, SEXP outcomes);
-RcppExport SEXP _posl_core_loss(SEXP specSEXP, SEXP forecastsSEXP, SEXP outcomesSEXP) {
+Rcpp::NumericVector core_loss(SEXP spec, SEXP forecasts, SEXP outcomes, bool gradient);
+RcppExport SEXP _posl_core_loss(SEXP specSEXP, SEXP forecastsSEXP, SEXP outcomesSEXP, SEXP gradientSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_loss(spec, forecasts, outcomes));
+    Rcpp::traits::input_parameter< bool >::type gradient(gradientSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_loss(spec, forecasts, outcomes, gradient));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_instructions
+std::vector<std::string> core_instructions();
+RcppExport SEXP _posl_core_instructions() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_instructions());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_all_usable
+bool core_all_usable(SEXP numbers);
+RcppExport SEXP _posl_core_all_usable(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_all_usable(numbers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -204,10 +260,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_fit_glm", (DL_FUNC) &_posl_core_fit_glm, 3},
     {"_posl_core_linear_forecast", (DL_FUNC) &_posl_core_linear_forecast, 2},
     {"_posl_core_individual", (DL_FUNC) &_posl_core_individual, 5},
+    {"_posl_core_mix", (DL_FUNC) &_posl_core_mix, 4},
+    {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
+    {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 2},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 5},
-    {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 3},
+    {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
+    {"_posl_core_instructions", (DL_FUNC) &_posl_core_instructions, 0},
+    {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
     {"_posl_core_store_get", (DL_FUNC) &_posl_core_store_get, 3},
     {"_posl_core_store_put", (DL_FUNC) &_posl_core_store_put, 3},
     {"_posl_core_hash", (DL_FUNC) &_posl_core_hash, 1},

@@ -1,11 +1,34 @@
 #include "convert.h"
 
+#include <cstdint>
 #include <cstring>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace posl {
 namespace {
 
 Index length_of(SEXP x) { return static_cast<Index>(Rf_xlength(x)); }
+
+const char* name_at(SEXP x, Index i) {
+  SEXP names = Rf_getAttrib(x, R_NamesSymbol);
+  require_intact(i < length_of(names));
+  return CHAR(STRING_ELT(names, static_cast<R_xlen_t>(i)));
+}
+
+// The function stays alive as part of the binding's arguments. Rcpp turns its errors and interrupts
+// into C++ exceptions, and back again.
+Callback as_callback(SEXP function) {
+  return [function](const char* what, const std::vector<Values>& arguments) {
+    States copies;
+    for (const Values argument : arguments) copies.emplace_back(argument.begin(), argument.end());
+    const Rcpp::RObject answer = Rcpp::Function(function)(what, to_r(copies));
+    const Values values = as_values(answer);
+    return Vector(values.begin(), values.end());
+  };
+}
 
 }  // namespace
 
@@ -49,17 +72,28 @@ Columns as_columns(SEXP x, Index rows) {
   return columns;
 }
 
+std::string as_string(SEXP x) {
+  require_intact(TYPEOF(x) == STRSXP && length_of(x) == 1);
+  return CHAR(STRING_ELT(x, 0));
+}
+
 Spec as_spec(SEXP x) {
-  SEXP name = field(x, "name");
+  Spec spec{as_string(field(x, "name"))};
   SEXP parameters = field(x, "parameters");
-  SEXP names = Rf_getAttrib(parameters, R_NamesSymbol);
   const Values values = as_values(parameters);
-  require_intact(TYPEOF(name) == STRSXP && length_of(name) == 1);
-  require_intact(length_of(names) == values.size());
-  Spec spec{CHAR(STRING_ELT(name, 0)), {}};
-  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
-    spec.parameters[CHAR(STRING_ELT(names, i))] = values[i];
+  for (Index i = 0; i < values.size(); ++i) spec.parameters[name_at(parameters, i)] = values[i];
+  SEXP vectors = field(x, "vectors");
+  const StoredStates lists = as_states(vectors);
+  for (Index i = 0; i < lists.size(); ++i) {
+    spec.vectors[name_at(vectors, i)].assign(lists[i].begin(), lists[i].end());
   }
+  SEXP members = field(x, "members");
+  require_intact(members == R_NilValue || TYPEOF(members) == VECSXP);
+  for (R_xlen_t i = 0; i < Rf_xlength(members); ++i) {
+    spec.members.push_back(as_spec(VECTOR_ELT(members, i)));
+  }
+  SEXP callback = field(x, "callback");
+  if (callback != R_NilValue) spec.callback = as_callback(callback);
   return spec;
 }
 
@@ -84,9 +118,24 @@ Rcpp::List to_r(const States& states) {
   return list;
 }
 
+SEXP new_numbers(Index size) {
+  SEXP numbers = Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size));
+#ifdef MADV_HUGEPAGE
+  // Touching fresh memory a small page at a time can cost more than the rules that fill it.
+  constexpr std::uintptr_t kHugePage = std::uintptr_t{1} << 21U;
+  char* start = reinterpret_cast<char*>(REAL(numbers));
+  const Index skip = -reinterpret_cast<std::uintptr_t>(start) % kHugePage;
+  const Index bytes = size * sizeof(double);
+  if (bytes >= skip + kHugePage) {
+    madvise(start + skip, (bytes - skip) / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+#endif
+  return numbers;
+}
+
 NewColumns::NewColumns(Index count, Index rows) : list_(count) {
   for (R_xlen_t j = 0; j < list_.size(); ++j) {
-    SET_VECTOR_ELT(list_, j, Rf_allocVector(REALSXP, static_cast<R_xlen_t>(rows)));
+    SET_VECTOR_ELT(list_, j, new_numbers(rows));
     outputs_.emplace_back(REAL(VECTOR_ELT(list_, j)), rows);
   }
 }

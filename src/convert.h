@@ -20,7 +20,9 @@ Index as_index(SEXP x);
 StoredStates as_states(SEXP x);
 // A list of numeric vectors of one length.
 Columns as_columns(SEXP x, Index rows);
-// A list with a `name` and a named numeric vector of `parameters`.
+std::string as_string(SEXP x);
+// A list with a `name`, and any of: a named numeric vector of `parameters`, a named list of numeric
+// `vectors`, a list of `members`, and a `callback`.
 Spec as_spec(SEXP x);
 
 // The element of a list that has this name, or NULL.
@@ -28,6 +30,9 @@ SEXP field(SEXP list, const char* name);
 
 Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::List to_r(const States& states);
+
+// A numeric vector whose values are not set.
+SEXP new_numbers(Index size);
 
 // New numeric vectors for the core to write to.
 class NewColumns {

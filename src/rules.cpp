@@ -1,6 +1,7 @@
 #include "convert.h"
 #include "core/loss/loss.h"
-#include "core/rules/pooled.h"
+#include "core/pooling/pooled.h"
+#include "core/simd/dispatch.h"
 
 using namespace posl;
 
@@ -11,7 +12,8 @@ Rcpp::List core_pooled_rule(SEXP rows, SEXP states, SEXP spec, SEXP candidates, 
   const PooledSettings settings{
       as_spec(field(spec, "rule")),          as_spec(field(spec, "loss")),
       as_spec(field(spec, "decay")),         Vector(strengths.begin(), strengths.end()),
-      as_number(field(spec, "shares")) != 0, as_index(field(rows, "horizon"))};
+      as_number(field(spec, "shares")) != 0, as_index(field(rows, "horizon")),
+      as_string(field(spec, "instructions"))};
   const PooledInput input{as_columns(candidates, batch.rows()),
                           batch.values("y"),
                           batch.values("score_weight"),
@@ -39,13 +41,25 @@ Rcpp::List core_pooled_rule(SEXP rows, SEXP states, SEXP spec, SEXP candidates, 
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_loss(SEXP spec, SEXP forecasts, SEXP outcomes) {
+Rcpp::NumericVector core_loss(SEXP spec, SEXP forecasts, SEXP outcomes, bool gradient) {
   const std::unique_ptr<Loss> loss = LossRegistry::make(as_spec(spec));
   const Values x = as_values(forecasts);
   const Values y = as_values(outcomes);
   require_intact(x.size() == y.size());
   Rcpp::NumericVector values(Rcpp::no_init(static_cast<R_xlen_t>(x.size())));
-  std::transform(x.begin(), x.end(), y.begin(), values.begin(),
-                 [&](double forecast, double outcome) { return loss->value(forecast, outcome); });
+  std::transform(
+      x.begin(), x.end(), y.begin(), values.begin(), [&](double forecast, double outcome) {
+        return gradient ? loss->gradient(forecast, outcome) : loss->value(forecast, outcome);
+      });
   return values;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> core_instructions() { return available_instructions(); }
+
+// Whether every number is finite, and small enough to compute with.
+// [[Rcpp::export(rng = false)]]
+bool core_all_usable(SEXP numbers) {
+  const Values x = as_values(numbers);
+  return std::all_of(x.begin(), x.end(), [](double value) { return std::abs(value) <= kLargest; });
 }

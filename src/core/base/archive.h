@@ -37,7 +37,16 @@ class Archive {
   }
 
   // A vector whose length the object already knows.
-  void fixed(Vector& values) { block(values.data(), values.size()); }
+  void fixed(Output values) { block(values.data(), values.size()); }
+
+  // The same, but it may have been shorter when it was stored; then the rest stays as it is.
+  // Returns the stored length.
+  Index growing(Output values) {
+    Index size = values.size();
+    count(size, values.size());
+    block(values.data(), size);
+    return size;
+  }
 
   void vector(Vector& values) {
     resize(values);
@@ -61,9 +70,9 @@ class Archive {
 
   Index remaining() const { return in_.size() - next_; }
 
- private:
   bool writing() const { return out_ != nullptr; }
 
+ private:
   void block(double* data, Index size) {
     if (writing()) {
       out_->insert(out_->end(), data, data + size);

@@ -2,6 +2,7 @@
 #ifndef POSL_CORE_BASE_REGISTRY_H
 #define POSL_CORE_BASE_REGISTRY_H
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -10,10 +11,23 @@
 
 namespace posl {
 
-// The name and numeric parameters of a strategy, as its R constructor checked them.
+// Runs the user's own code: what to do, and the numbers to do it with. Work that involves one stays
+// on the calling thread.
+using Callback = std::function<Vector(const char*, const std::vector<Values>&)>;
+
+// The name and settings of a strategy, as its R constructor checked them.
 struct Spec {
   std::string name;
-  std::map<std::string, double> parameters;
+  std::map<std::string, double> parameters = {};
+  std::map<std::string, Vector> vectors = {};
+  std::vector<Spec> members = {};
+  Callback callback = nullptr;
+
+  // Empty if it was not given.
+  Values vector(const std::string& wanted) const {
+    const auto found = vectors.find(wanted);
+    return found == vectors.end() ? Values() : Values(found->second);
+  }
 
   double operator[](const std::string& parameter) const {
     const auto found = parameters.find(parameter);
@@ -26,12 +40,14 @@ template <typename Base, typename... Arguments>
 class Registry {
  public:
   template <typename Strategy>
-  static bool add(const char* name) {
+  static bool add(const std::string& name) {
     table()[name] = [](const Spec& spec, Arguments... arguments) -> std::unique_ptr<Base> {
       return std::make_unique<Strategy>(spec, arguments...);
     };
     return true;
   }
+
+  static bool has(const std::string& name) { return table().count(name) > 0; }
 
   static std::unique_ptr<Base> make(const Spec& spec, Arguments... arguments) {
     const auto found = table().find(spec.name);

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <type_traits>
 #include <vector>
 
 namespace posl {
@@ -13,6 +14,8 @@ using Vector = std::vector<double>;
 
 // Any NaN is a missing number. The core's own has the payload that R shows as NA.
 constexpr double kMissing = __builtin_nan("1954");
+// Larger numbers count as not finite: they overflow when squared losses are squared again.
+constexpr double kLargest = 1e70;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 template <typename T>
@@ -20,10 +23,10 @@ class Span {
  public:
   Span() = default;
   Span(T* data, Index size) : data_(data), size_(size) {}
-  template <typename Range>
+  template <typename Range, typename = std::enable_if_t<!std::is_same_v<Range, Span>>>
   Span(Range& range) : data_(range.data()), size_(range.size()) {}
   template <typename U>
-  Span(Span<U>&& other) : data_(other.data()), size_(other.size()) {}
+  Span(const Span<U>& other) : data_(other.data()), size_(other.size()) {}
 
   T& operator[](Index i) const { return data_[i]; }
   T* data() const { return data_; }

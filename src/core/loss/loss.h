@@ -6,11 +6,21 @@
 
 namespace posl {
 
+// With respect to the forecast. At a kink, the gradient is a subgradient.
+enum class Derivative { kValue, kGradient, kCurvature };
+
 // Losses hold no state, so threads share them.
 class Loss {
  public:
   virtual ~Loss() = default;
+
   virtual double value(double forecast, double outcome) const = 0;
+  virtual double gradient(double forecast, double outcome) const = 0;
+  // The same for several forecasts of one outcome.
+  virtual void values(Values forecasts, double outcome, double* out) const = 0;
+  virtual void gradients(Values forecasts, double outcome, double* out) const = 0;
+  // For forecasts that each have an outcome of their own.
+  virtual void pairs(Derivative what, Values forecasts, Values outcomes, double* out) const = 0;
 };
 
 using LossRegistry = Registry<Loss>;

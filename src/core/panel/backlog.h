@@ -20,15 +20,19 @@ class Backlog {
   // Hands rows to `use`, oldest first, until `count` have been released in the subject's life.
   template <typename Use>
   void release(double count, Use use) {
-    Index next = 0;
-    for (; released_ < count && next < rows_.size(); next += width_) {
-      use(rows_.data() + next);
+    for (; released_ < count && !empty(); first_ += width_) {
+      use(rows_.data() + first_);
       ++released_;
     }
-    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(next));
+    if (2 * first_ >= rows_.size()) drop_released();
   }
 
+  // Counts a row that was learned from at once.
+  void skip() { ++released_; }
+  bool empty() const { return first_ == rows_.size(); }
+
   void io(Archive& archive) {
+    drop_released();
     Index stored_width = width_;
     archive.number(released_);
     archive.count(stored_width, width_);
@@ -37,7 +41,13 @@ class Backlog {
   }
 
  private:
+  void drop_released() {
+    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(first_));
+    first_ = 0;
+  }
+
   Index width_;
+  Index first_ = 0;
   double released_ = 0;
   Vector rows_;
 };

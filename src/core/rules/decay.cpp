@@ -11,6 +11,7 @@ constexpr double kEdge = 1e-9;
 class None : public Decay {
  public:
   explicit None(const Spec& /*spec*/) {}
+  bool fades() const override { return false; }
   double weight(double /*age*/) const override { return 1; }
 };
 

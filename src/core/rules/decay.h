@@ -10,6 +10,7 @@ class Decay {
  public:
   virtual ~Decay() = default;
 
+  virtual bool fades() const { return true; }
   // 1 at age 0, and never increasing.
   virtual double weight(double age) const = 0;
   // The age beyond which a loss can be dropped. Infinite if weight(a + b) = weight(a) weight(b),

@@ -8,11 +8,9 @@
 namespace posl {
 namespace {
 
-void multiply_errors(Values forecasts, double outcome, double* triangle) {
-  for (Index i = 0; i < forecasts.size(); ++i) {
-    const double error = forecasts[i] - outcome;
-    for (Index j = 0; j <= i; ++j) *triangle++ = error * (forecasts[j] - outcome);
-  }
+void clone_variable(Index from, Index to, Output triangle) {
+  for (Index j = 0; j < to; ++j) triangle[triangle_at(to, j)] = triangle[triangle_at(from, j)];
+  triangle[triangle_at(to, to)] = triangle[triangle_at(from, from)];
 }
 
 class Convex : public RiskRule {
@@ -23,7 +21,16 @@ class Convex : public RiskRule {
   Index evidence_size() const override { return triangle_size(ones_.size()); }
 
   void measure(Values forecasts, double outcome, Output evidence) const override {
-    multiply_errors(forecasts, all_agree(forecasts) ? forecasts[0] : outcome, evidence.data());
+    const double y = all_agree(forecasts) ? forecasts[0] : outcome;
+    double* next = evidence.data();
+    for (Index i = 0; i < forecasts.size(); ++i) {
+      const double error = forecasts[i] - y;
+      for (Index j = 0; j <= i; ++j) *next++ = error * (forecasts[j] - y);
+    }
+  }
+
+  void clone(Index from, Index to, Output evidence) const override {
+    clone_variable(from, to, evidence);
   }
 
   void solve(Values evidence, Span<const Index> awake, Output weights) override {
@@ -48,26 +55,33 @@ class NonNegative : public RiskRule {
         m_(candidates),
         risks_(candidates) {}
 
-  // The errors, then the outcome as one more variable.
+  // The outcome's square; then for each candidate its error times the outcome, and times the errors
+  // up to its own.
   Index evidence_size() const override { return triangle_size(candidates_ + 1); }
 
   void measure(Values forecasts, double outcome, Output evidence) const override {
     const double y = all_agree(forecasts) && forecasts[0] == 0 ? 0 : outcome;
-    multiply_errors(forecasts, y, evidence.data());
-    double* with_outcome = evidence.data() + triangle_size(candidates_);
-    for (Index k = 0; k < candidates_; ++k) with_outcome[k] = (forecasts[k] - y) * y;
-    with_outcome[candidates_] = y * y;
+    double* next = evidence.data();
+    *next++ = y * y;
+    for (Index i = 0; i < candidates_; ++i) {
+      *next++ = (forecasts[i] - y) * y;
+      for (Index j = 0; j <= i; ++j) *next++ = (forecasts[i] - y) * (forecasts[j] - y);
+    }
+  }
+
+  void clone(Index from, Index to, Output evidence) const override {
+    clone_variable(from + 1, to + 1, evidence);
   }
 
   void solve(Values evidence, Span<const Index> awake, Output weights) override {
-    const double* with_outcome = evidence.data() + triangle_size(candidates_);
-    const double outcomes = with_outcome[candidates_];
+    const double outcomes = evidence[0];
     for (const Index i : awake) {
-      const double along = outcomes > 0 ? with_outcome[i] / outcomes : 0;
+      const double* products = &evidence[triangle_size(i + 1)];
+      const double along = outcomes > 0 ? products[0] / outcomes : 0;
       m_[i] = 1 + along;
-      risks_[i] = evidence[triangle_at(i, i)];
+      risks_[i] = products[i + 1];
       for (Index j = 0; j <= i; ++j) {
-        u_[triangle_size(i) + j] = evidence[triangle_size(i) + j] - along * with_outcome[j];
+        u_[triangle_size(i) + j] = products[j + 1] - along * evidence[triangle_size(j + 1)];
       }
     }
     solver_.solve({u_, m_, risks_, awake}, weights);

@@ -18,6 +18,9 @@ class RiskRule {
   virtual Index evidence_size() const = 0;
   // What one row says. Every candidate has a finite forecast.
   virtual void measure(Values forecasts, double outcome, Output evidence) const = 0;
+  // Gives candidate `to` the record of an earlier one. Each candidate's evidence follows that of
+  // the candidates before it.
+  virtual void clone(Index from, Index to, Output evidence) const = 0;
   // `weights` holds the last solution, then the new one, which is zero outside `awake`. The scale
   // of the evidence must not matter.
   virtual void solve(Values evidence, Span<const Index> awake, Output weights) = 0;
@@ -31,11 +34,6 @@ using RiskRuleRegistry = Registry<RiskRule, const Loss&, Index>;
 inline bool all_agree(Values forecasts) {
   return std::all_of(forecasts.begin(), forecasts.end(),
                      [&](double forecast) { return forecast == forecasts[0]; });
-}
-
-inline void spread_evenly(Span<const Index> awake, Output weights) {
-  std::fill(weights.begin(), weights.end(), 0.0);
-  for (const Index k : awake) weights[k] = 1 / static_cast<double>(awake.size());
 }
 
 }  // namespace posl

@@ -13,10 +13,15 @@ class Select : public RiskRule {
   Index evidence_size() const override { return candidates_; }
 
   void measure(Values forecasts, double outcome, Output evidence) const override {
-    const bool silent = all_agree(forecasts);
-    for (Index k = 0; k < candidates_; ++k) {
-      evidence[k] = silent ? 0 : loss_.value(forecasts[k], outcome);
+    if (all_agree(forecasts)) {
+      std::fill(evidence.begin(), evidence.end(), 0.0);
+    } else {
+      loss_.values(forecasts, outcome, evidence.data());
     }
+  }
+
+  void clone(Index from, Index to, Output evidence) const override {
+    evidence[to] = evidence[from];
   }
 
   void solve(Values evidence, Span<const Index> awake, Output weights) override {

@@ -3,12 +3,12 @@
 // Following the leader outright is erratic: a small strength wins a few rows by luck, then loses
 // heavily. So an arm's share falls by a factor e for each standard error that it trails the best,
 // which is free of the loss's scale and soon all but excludes an arm that is really worse.
-#ifndef POSL_CORE_RULES_ARM_CHOICE_H
-#define POSL_CORE_RULES_ARM_CHOICE_H
+#ifndef POSL_CORE_POOLING_ARM_CHOICE_H
+#define POSL_CORE_POOLING_ARM_CHOICE_H
 
 #include <cmath>
 
-#include "core/rules/shared_ledger.h"
+#include "core/pooling/shared_ledger.h"
 
 namespace posl {
 

@@ -1,7 +1,7 @@
 // A ledger that many subjects write to. What a tick adds counts only from the next tick on, and
 // does not depend on the order of the tick's rows.
-#ifndef POSL_CORE_RULES_SHARED_LEDGER_H
-#define POSL_CORE_RULES_SHARED_LEDGER_H
+#ifndef POSL_CORE_POOLING_SHARED_LEDGER_H
+#define POSL_CORE_POOLING_SHARED_LEDGER_H
 
 #include "core/base/stable_sums.h"
 #include "core/rules/ledger.h"

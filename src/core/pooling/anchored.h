@@ -1,6 +1,6 @@
 // Numbers that are fixed at a forecast's origin and used when its row arrives.
-#ifndef POSL_CORE_RULES_ANCHORED_H
-#define POSL_CORE_RULES_ANCHORED_H
+#ifndef POSL_CORE_POOLING_ANCHORED_H
+#define POSL_CORE_POOLING_ANCHORED_H
 
 #include "core/base/archive.h"
 
@@ -12,6 +12,7 @@ class Anchored {
 
   bool empty() const { return entries_.empty(); }
   Index count() const { return entries_.size() / stride(); }
+  double last_anchor() const { return entries_[entries_.size() - stride()]; }
   Values entry(Index i) const { return {&entries_[i * stride() + 1], size_}; }
 
   // Adds an entry for a later anchor. It starts as a copy of the last one, or as zeros.

@@ -1,6 +1,6 @@
 // The rule stage: from candidates' forecasts to each subject's weights and combined forecast.
-#ifndef POSL_CORE_RULES_POOLED_H
-#define POSL_CORE_RULES_POOLED_H
+#ifndef POSL_CORE_POOLING_POOLED_H
+#define POSL_CORE_POOLING_POOLED_H
 
 #include "core/base/registry.h"
 #include "core/base/workers.h"
@@ -16,6 +16,7 @@ struct PooledSettings {
   Vector strengths;
   bool shares = true;  // false if a subject never sees another's losses, not even at its start
   Index horizon = 1;
+  std::string instructions;  // see core/simd/dispatch.h
 };
 
 struct PooledInput {

@@ -1,0 +1,134 @@
+// The losses that have a formula.
+#include <cmath>
+
+#include "core/loss/loss.h"
+
+namespace posl {
+namespace {
+
+template <typename Formula>
+class Pointwise final : public Loss {
+ public:
+  explicit Pointwise(const Spec& spec) : formula_(spec) {}
+
+  double value(double forecast, double outcome) const override {
+    return formula_.value(forecast, outcome);
+  }
+  double gradient(double forecast, double outcome) const override {
+    return formula_.gradient(forecast, outcome);
+  }
+  void values(Values forecasts, double outcome, double* out) const override {
+    for (const double forecast : forecasts) *out++ = formula_.value(forecast, outcome);
+  }
+  void gradients(Values forecasts, double outcome, double* out) const override {
+    for (const double forecast : forecasts) *out++ = formula_.gradient(forecast, outcome);
+  }
+
+  void pairs(Derivative what, Values forecasts, Values outcomes, double* out) const override {
+    for (Index i = 0; i < forecasts.size(); ++i) {
+      const double x = forecasts[i];
+      out[i] = what == Derivative::kValue      ? formula_.value(x, outcomes[i])
+               : what == Derivative::kGradient ? formula_.gradient(x, outcomes[i])
+                                               : formula_.curvature(x, outcomes[i]);
+    }
+  }
+
+ private:
+  Formula formula_;
+};
+
+// Signs of errors are unpredictable, so these are written without branches.
+double sign(double x) { return static_cast<int>(x > 0) - static_cast<int>(x < 0); }
+
+struct Square {
+  explicit Square(const Spec& /*spec*/) {}
+  static double value(double x, double y) { return (x - y) * (x - y); }
+  static double gradient(double x, double y) { return 2 * (x - y); }
+  static double curvature(double /*x*/, double /*y*/) { return 2; }
+};
+
+struct Straight {
+  static double curvature(double /*x*/, double /*y*/) { return 0; }
+};
+
+struct Absolute : Straight {
+  explicit Absolute(const Spec& /*spec*/) {}
+  static double value(double x, double y) { return std::abs(x - y); }
+  static double gradient(double x, double y) { return sign(x - y); }
+};
+
+struct Percentage : Straight {
+  explicit Percentage(const Spec& /*spec*/) {}
+  static double value(double x, double y) { return std::abs((x - y) / y); }
+  static double gradient(double x, double y) { return sign(x - y) / std::abs(y); }
+};
+
+struct Pinball : Straight {
+  explicit Pinball(const Spec& spec) : tau(spec["tau"]) {}
+  double value(double x, double y) const { return gradient(x, y) * (x - y); }
+  double gradient(double x, double y) const { return static_cast<int>(y < x) - tau; }
+  double tau;
+};
+
+struct Huber {
+  explicit Huber(const Spec& spec) : delta(spec["delta"]) {}
+  double value(double x, double y) const { return gradient(x, y) * (x - y - gradient(x, y) / 2); }
+  double gradient(double x, double y) const { return std::clamp(x - y, -delta, delta); }
+  double curvature(double x, double y) const { return std::abs(x - y) <= delta ? 1 : 0; }
+  double delta;
+};
+
+// -log(p), continued below a small p by its second-order Taylor series. So a forecast outside a
+// loss's range is very costly, but the loss stays finite, smooth and convex.
+struct Surprise {
+  static constexpr double kEdge = 1e-6;
+  static double value(double p) {
+    const double below = 1 - p / kEdge;
+    return p >= kEdge ? -std::log(p) : below + below * below / 2 - std::log(kEdge);
+  }
+  static double gradient(double p) { return p >= kEdge ? -1 / p : (p / kEdge - 2) / kEdge; }
+  static double curvature(double p) { return std::pow(std::max(p, kEdge), -2); }
+};
+
+struct Log {
+  explicit Log(const Spec& spec) : lower(spec["lower"]), width(spec["upper"] - lower) {}
+  double unit(double x) const { return (x - lower) / width; }
+  double value(double x, double y) const {
+    return unit(y) * Surprise::value(unit(x)) + (1 - unit(y)) * Surprise::value(1 - unit(x));
+  }
+  double gradient(double x, double y) const {
+    return (unit(y) * Surprise::gradient(unit(x)) -
+            (1 - unit(y)) * Surprise::gradient(1 - unit(x))) /
+           width;
+  }
+  double curvature(double x, double y) const {
+    return (unit(y) * Surprise::curvature(unit(x)) +
+            (1 - unit(y)) * Surprise::curvature(1 - unit(x))) /
+           (width * width);
+  }
+  double lower;
+  double width;
+};
+
+// Half the deviance. A negative forecast costs its size, even when the outcome is 0.
+struct Poisson {
+  explicit Poisson(const Spec& /*spec*/) {}
+  static double value(double x, double y) {
+    return std::abs(x) - y + (y > 0 ? y * Surprise::value(x / y) : 0);
+  }
+  static double gradient(double x, double y) {
+    return (x < 0 ? -1 : 1) + (y > 0 ? Surprise::gradient(x / y) : 0);
+  }
+  static double curvature(double x, double y) { return y > 0 ? Surprise::curvature(x / y) / y : 0; }
+};
+
+const bool kRegistered = LossRegistry::add<Pointwise<Huber>>("huber") &&
+                         LossRegistry::add<Pointwise<Log>>("log") &&
+                         LossRegistry::add<Pointwise<Poisson>>("poisson") &&
+                         LossRegistry::add<Pointwise<Square>>("square") &&
+                         LossRegistry::add<Pointwise<Absolute>>("absolute") &&
+                         LossRegistry::add<Pointwise<Percentage>>("percentage") &&
+                         LossRegistry::add<Pointwise<Pinball>>("pinball");
+
+}  // namespace
+}  // namespace posl

@@ -1,0 +1,104 @@
+// The row in hand, and the scratch memory, of one thread of the rule stage.
+#ifndef POSL_CORE_POOLING_DESK_H
+#define POSL_CORE_POOLING_DESK_H
+
+#include <cmath>
+
+#include "core/pooling/pooled.h"
+#include "core/rules/online_rule.h"
+#include "core/rules/risk_rule.h"
+#include "core/rules/round.h"
+
+namespace posl {
+
+// What all threads share.
+struct PooledSetup {
+  PooledSetup(const PooledSettings& given, Index candidates)
+      : settings(given),
+        loss(LossRegistry::make(given.loss)),
+        decay(DecayRegistry::make(given.decay)),
+        prior(candidates, 1 / static_cast<double>(candidates)),
+        context{*loss, prior, nullptr, *decay, given.instructions} {}
+
+  Index candidates() const { return prior.size(); }
+
+  // Null if the rule is not a risk rule.
+  std::unique_ptr<RiskRule> risk_rule() const {
+    if (!RiskRuleRegistry::has(settings.rule.name)) return nullptr;
+    return RiskRuleRegistry::make(settings.rule, *loss, candidates());
+  }
+
+  const PooledSettings& settings;
+  std::unique_ptr<Loss> loss;
+  std::unique_ptr<Decay> decay;
+  Vector prior;
+  RuleContext context;
+};
+
+class Desk {
+ public:
+  Desk(const PooledSetup& setup, const PooledInput& input)
+      : rule(setup.risk_rule()),
+        round(setup.candidates()),
+        evidence(rule ? 1 + rule->evidence_size() : 0),
+        own(evidence.size()),
+        weights(setup.candidates()),
+        input_(input),
+        x_(weights.size()),
+        awake_(weights.size()),
+        everyone_(weights.size(), 1) {}
+
+  // A candidate without a forecast sleeps. If all do, the advice is as if none did, and useless.
+  void read(Index row) {
+    input_.candidates.copy_row(row, x_.data());
+    advice = {x_.data(), everyone_.data(), true, input_.time[row]};
+    advised_ = true;
+    if (std::any_of(x_.begin(), x_.end(), [](double x) { return std::isnan(x); })) {
+      for (Index k = 0; k < x_.size(); ++k) awake_[k] = std::isnan(x_[k]) ? 0 : 1;
+      advised_ = cover_sleepers(x_.size(), x_.data(), awake_.data()) > 0;
+      if (advised_) advice = {x_.data(), awake_.data(), false, advice.time};
+    }
+    if (rule) round.read(advice.x, advice.awake, advice.complete);
+  }
+
+  bool advised() const { return advised_; }
+  Advice nobody_asleep() const { return {advice.x, everyone_.data(), true, advice.time}; }
+
+  // Copies weights that were fixed earlier, handing the sleepers' share to the others.
+  void apply(Values fixed, Output out) const {
+    std::copy(fixed.begin(), fixed.end(), out.begin());
+    if (!advised_) std::fill(out.begin(), out.end(), 0.0);
+    if (advice.complete) return;
+    bool moves = false;
+    bool negative = false;
+    for (Index k = 0; k < out.size(); ++k) {
+      moves = moves || (advice.awake[k] == 0 && out[k] != 0);
+      negative = negative || out[k] < 0;
+    }
+    if (!moves) return;
+    if (negative) return spread_sleepers(advice, out);
+    renormalise(advice, std::accumulate(out.begin(), out.end(), 0.0), out);
+  }
+
+  double forecast(Values of) const { return advised_ ? combine(advice, of) : kMissing; }
+
+  Advice advice{};
+  // For risk rules.
+  std::unique_ptr<RiskRule> rule;
+  Round round;
+  Vector evidence;
+  Vector own;
+  // For the others.
+  Padded weights;
+
+ private:
+  const PooledInput& input_;
+  Padded x_;
+  Padded awake_;
+  Padded everyone_;
+  bool advised_ = true;
+};
+
+}  // namespace posl
+
+#endif

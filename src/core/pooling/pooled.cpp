@@ -1,0 +1,245 @@
+// Rows go through three passes, a block at a time. Only the second is costly, and it is the one in
+// which subjects are independent:
+//   1. in time order, note the shared risk that each row may see, then add the row to it;
+//   2. subject by subject, find the weights of every arm;
+//   3. in time order, blend the arms, then score them.
+#include "core/pooling/pooled.h"
+
+#include "core/panel/subject_rows.h"
+#include "core/pooling/pooled_state.h"
+
+namespace posl {
+namespace {
+
+// Numbers that one block may hold between its passes.
+constexpr Index kBlockNumbers = Index{1} << 20U;
+constexpr Index kTasksInABlock = 32;
+
+class PooledStage {
+ public:
+  PooledStage(const PooledSettings& settings, const PooledInput& input,
+              const PooledStates<Values>& stored, const PooledOutput& output, Workers& workers)
+      : input_(input),
+        output_(output),
+        workers_(workers),
+        candidates_(input.candidates.width()),
+        arms_(settings.strengths.size()),
+        setup_(settings, candidates_),
+        no_decay_(DecayRegistry::make({"none"})),
+        desk_(setup_, input),
+        accounts_(desk_.rule ? risk_accounts(setup_) : online_accounts(setup_)),
+        view_size_(accounts_->view_size()),
+        population_{accounts_->group(), Anchored(candidates_), ArmChoice(*no_decay_, arms_)},
+        regrets_(arms_) {
+    load(population_, stored.population);
+    for (const Values state : stored.groups) {
+      groups_.push_back(accounts_->group());
+      load(*groups_.back(), state);
+    }
+    const bool personal = std::isfinite(settings.strengths.back());
+    for (const Values state : stored.subjects) {
+      subjects_.push_back({personal ? accounts_->subject() : nullptr, Anchored(arms_ * candidates_),
+                           Anchored(arms_)});
+      load(subjects_.back(), state);
+    }
+  }
+
+  PooledStates<Vector> run() {
+    const Index rows = input_.y.size();
+    const Index block = 1 + kBlockNumbers / (view_size_ + arms_ * candidates_);
+    for (first_ = 0; first_ < rows; first_ += block) run_block(std::min(block, rows - first_));
+    PooledStates<Vector> states{save(population_), {}, {}};
+    for (const auto& group : groups_) states.groups.push_back(save(*group));
+    for (SubjectState& subject : subjects_) states.subjects.push_back(save(subject));
+    return states;
+  }
+
+ private:
+  // Where in views_ a group's view for complete rows is, and of which tick.
+  struct KnownView {
+    double tick = -kInfinity;
+    Index at = 0;
+  };
+
+  bool forecasting() const { return !output_.forecast.empty(); }
+  bool teaches(Index row, const Desk& desk) const {
+    return input_.weight[row] > 0 && desk.advised();
+  }
+  Values weights_in_view(Index at) const {
+    return {&views_[at + view_size_ - candidates_], candidates_};
+  }
+  Output arm_weights(Index row, Index arm) {
+    return {&arm_weights_[((row - first_) * arms_ + arm) * candidates_], candidates_};
+  }
+
+  void run_block(Index rows) {
+    const SubjectRows panel(input_.subject.slice(first_, rows), subjects_.size());
+    views_.assign(view_size_, 0);
+    view_of_row_.assign(rows, 0);
+    known_views_.assign(1 + groups_.size(), {});
+    arm_weights_.resize(forecasting() ? rows * arms_ * candidates_ : 0);
+
+    for (Index i = 0; setup_.settings.shares && i < rows; ++i) share(first_ + i);
+    const Index tasks = std::min({kTasksInABlock, subjects_.size(), rows});
+    workers_.run(tasks, rows, [&](Index task) {
+      Desk desk(setup_, input_);
+      for (Index s = task; s < subjects_.size(); s += tasks) {
+        for (const Index i : panel.of(s)) personalise(first_ + i, subjects_[s], desk);
+      }
+    });
+    for (Index i = 0; forecasting() && i < rows; ++i) write(first_ + i);
+  }
+
+  // Group 0 is the population.
+  GroupAccount& group_at(Index g, Index row) {
+    require_intact(g <= groups_.size());
+    GroupAccount& group = g == 0 ? *population_.account : *groups_[g - 1];
+    group.move_to(input_.tick[row], input_.stamp[row]);
+    return group;
+  }
+
+  // Where the group's view starts in views_.
+  Index view_of(Index g, Index row, bool for_row) {
+    GroupAccount& group = group_at(g, row);
+    KnownView& known = known_views_[g];
+    if (!for_row && known.tick == input_.tick[row]) return known.at;
+    const Index at = views_.size();
+    views_.resize(at + view_size_);
+    group.view(desk_, for_row, {&views_[at], view_size_});
+    if (!for_row) known = {input_.tick[row], at};
+    return at;
+  }
+
+  void share(Index row) {
+    workers_.checkpoint(row);
+    desk_.read(row);
+    const bool grouped = !input_.setting_group.empty();
+    if (forecasting()) {
+      const Index everyone = view_of(0, row, false);
+      if (setup_.settings.horizon > 1) look_before_entry(row, weights_in_view(everyone));
+      Index group = grouped ? input_.setting_group[row] : 0;
+      if (views_[view_of(group, row, false)] == 0) group = 0;
+      view_of_row_[row - first_] = view_of(group, row, !desk_.advice.complete);
+    }
+    if (!teaches(row, desk_)) return;
+    group_at(0, row).add(desk_, input_.y[row], input_.weight[row]);
+    if (grouped) {
+      group_at(input_.learning_group[row], row).add(desk_, input_.y[row], input_.weight[row]);
+    }
+  }
+
+  // A new subject's first far forecasts have their origins in the ticks before it came.
+  void look_before_entry(Index row, Values weights) {
+    Anchored& recent = population_.recent;
+    if (recent.empty() || recent.last_anchor() != input_.tick[row]) {
+      std::copy(weights.begin(), weights.end(), recent.push(input_.tick[row]).begin());
+      recent.use(input_.tick[row] - static_cast<double>(setup_.settings.horizon - 1));
+    }
+    SubjectState& subject = subjects_[input_.subject[row] - 1];
+    for (Index i = 0; input_.age[row] == 0 && i + 1 < recent.count(); ++i) {
+      copy_to_arms(recent.entry(i),
+                   subject.weights.push(-static_cast<double>(recent.count() - 1 - i)));
+    }
+  }
+
+  static void copy_to_arms(Values weights, Output arms) {
+    for (Index at = 0; at < arms.size(); at += weights.size()) {
+      std::copy(weights.begin(), weights.end(), &arms[at]);
+    }
+  }
+
+  void personalise(Index row, SubjectState& subject, Desk& desk) {
+    workers_.checkpoint(row);
+    desk.read(row);
+    if (forecasting() && (input_.sets_weights[row] != 0 || subject.weights.empty())) {
+      const Index view = view_of_row_[row - first_];
+      const Output arms = subject.weights.push(input_.age[row]);
+      if (subject.account) {
+        subject.account->weigh(desk, {&views_[view], view_size_}, arms);
+      } else {
+        copy_to_arms(weights_in_view(view), arms);
+      }
+    }
+    if (forecasting()) {
+      const Values fixed = subject.weights.use(input_.anchor[row]);
+      for (Index arm = 0; arm < arms_; ++arm) {
+        desk.apply(fixed.slice(arm * candidates_, candidates_), arm_weights(row, arm));
+      }
+    }
+    if (subject.account && teaches(row, desk)) {
+      subject.account->add(desk, input_.y[row], input_.weight[row]);
+    }
+  }
+
+  // Leaves the blend in the first arm's place.
+  void blend_arms(Index row) {
+    Anchored& choice = subjects_[input_.subject[row] - 1].shares;
+    population_.arms.move_to(input_.tick[row], input_.stamp[row]);
+    if (input_.sets_weights[row] != 0 || choice.empty()) {
+      population_.arms.share(desk_.rule && desk_.rule->discrete(), choice.push(input_.age[row]));
+    }
+    const Values shares = choice.use(input_.anchor[row]);
+    const auto loss = [&](Index arm) {
+      return setup_.loss->value(desk_.forecast(arm_weights(row, arm)), input_.y[row]);
+    };
+    const bool scoring = teaches(row, desk_);
+    for (Index arm = 0; scoring && arm < arms_; ++arm) regrets_[arm] = loss(arm);
+    // Counting from the least of the arms' weights keeps the blend exact where they agree, and not
+    // negative where none is.
+    for (Index k = 0; k < candidates_; ++k) {
+      double least = kInfinity;
+      for (Index arm = 0; arm < arms_; ++arm) least = std::min(least, arm_weights(row, arm)[k]);
+      double more = 0;
+      for (Index arm = 0; arm < arms_; ++arm) {
+        more += shares[arm] * (arm_weights(row, arm)[k] - least);
+      }
+      arm_weights(row, 0)[k] = least + more;
+    }
+    if (!scoring) return;
+    const double made = loss(0);
+    for (double& regret : regrets_) regret = input_.weight[row] * (regret - made);
+    population_.arms.score(regrets_);
+  }
+
+  void write(Index row) {
+    desk_.read(row);
+    if (arms_ > 1) blend_arms(row);
+    const Values weights = arm_weights(row, 0);
+    output_.forecast[row] = desk_.forecast(weights);
+    for (Index k = 0; k < candidates_; ++k) output_.weights[k][row] = weights[k];
+  }
+
+  const PooledInput& input_;
+  const PooledOutput& output_;
+  Workers& workers_;
+  Index candidates_;
+  Index arms_;
+  PooledSetup setup_;
+  std::unique_ptr<Decay> no_decay_;
+  Desk desk_;
+  std::unique_ptr<Accounts> accounts_;
+  Index view_size_;
+
+  PopulationState population_;
+  std::vector<std::unique_ptr<GroupAccount>> groups_;
+  std::vector<SubjectState> subjects_;
+
+  Index first_ = 0;  // row of the block
+  Vector views_;     // starts with an empty view
+  std::vector<Index> view_of_row_;
+  std::vector<KnownView> known_views_;
+  Vector arm_weights_;
+  Vector regrets_;
+};
+
+}  // namespace
+
+PooledStates<Vector> run_pooled(const PooledSettings& settings, const PooledInput& input,
+                                const PooledStates<Values>& stored, const PooledOutput& output,
+                                Workers& workers) {
+  require_intact(!settings.strengths.empty() && input.candidates.width() > 0);
+  require_intact(settings.shares || settings.strengths == Vector{0});
+  return PooledStage(settings, input, stored, output, workers).run();
+}
+
+}  // namespace posl

@@ -1,0 +1,301 @@
+#include "core/solvers/pinball_lp.h"
+
+#include <cmath>
+#include <cstdint>
+
+#include "core/solvers/eliminate.h"
+
+namespace posl {
+namespace {
+
+using Row = PinballRows;
+
+// All are relative: to a row's least error, to the terms of a slope, and to those of a row's
+// change.
+constexpr double kShiftSize = 1e-10;
+constexpr double kFlat = 1e-13;
+constexpr double kParallel = 1e-11;
+
+bool contains(Span<const Index> values, Index value) {
+  return std::find(values.begin(), values.end(), value) != values.end();
+}
+
+// Spread evenly over (-1, 1), without the sums and repeats of a simple sequence.
+double irregular(double count) {
+  auto bits = static_cast<std::uint64_t>(count) * 0x9e3779b97f4a7c15U;
+  bits = (bits ^ (bits >> 31U)) * 0xbf58476d1ce4e5b9U;
+  return static_cast<double>((bits ^ (bits >> 29U)) >> 11U) * 0x1p-52 - 1;
+}
+
+}  // namespace
+
+PinballLp::PinballLp(Index experts, double tau)
+    : tau_(tau),
+      rows_(experts),
+      gradient_(experts),
+      magnitude_(experts),
+      point_(experts),
+      direction_(experts),
+      end_(experts) {}
+
+void PinballLp::add(Values errors, double weight) {
+  const Index i = rows_.size();
+  rows_.resize(i + 1);
+  double* row = rows_[i];
+  double least = kInfinity;
+  double largest = 0;
+  for (Index k = 0; k < errors.size(); ++k) {
+    const double size = std::abs(row[Row::kErrors + k] = errors[k]);
+    magnitude_[k] += weight * size;
+    least = size > 0 ? std::min(least, size) : least;
+    largest = std::max(largest, size);
+  }
+  row[Row::kWeight] = weight;
+  row[Row::kShift] = kShiftSize * std::max(least, 1e-9 * largest) * irregular(++added_);
+  if (free_.empty()) return;
+  set_side(i, rows_.residual(i, point_) > 0 ? 1 : -1);
+  near_.add(rows_, point_);
+}
+
+void PinballLp::reweigh(Values weights, std::vector<Index>& kept) {
+  kept.clear();
+  for (Index i = 0; i < weights.size(); ++i) {
+    const auto held = std::find(held_.begin(), held_.end(), i);
+    if (weights[i] < 0 && held == held_.end()) continue;
+    if (held != held_.end()) *held = kept.size();
+    if (kept.size() < i) std::copy_n(rows_[i], Row::kErrors + rows_.experts(), rows_[kept.size()]);
+    rows_[kept.size()][Row::kWeight] = std::max(weights[i], 0.0);
+    kept.push_back(i);
+  }
+  rows_.resize(kept.size());
+  sum_gradient();
+  near_.clear();
+}
+
+void PinballLp::set_side(Index i, double side) {
+  double* row = rows_[i];
+  const double change = row[Row::kWeight] * (slope_of(side) - slope_of(row[Row::kSide]));
+  row[Row::kSide] = side;
+  for (Index k = 0; k < gradient_.size(); ++k) gradient_[k] += change * row[Row::kErrors + k];
+}
+
+void PinballLp::sum_gradient() {
+  for (Vector* sums : {&gradient_, &magnitude_}) std::fill(sums->begin(), sums->end(), 0.0);
+  for (Index i = 0; i < rows_.size(); ++i) {
+    const double* row = rows_[i];
+    const double slope = row[Row::kWeight] * slope_of(row[Row::kSide]);
+    for (Index k = 0; k < gradient_.size(); ++k) {
+      gradient_[k] += slope * row[Row::kErrors + k];
+      magnitude_[k] += row[Row::kWeight] * std::abs(row[Row::kErrors + k]);
+    }
+  }
+}
+
+// At the corner of the simplex where one expert has all the weight.
+void PinballLp::restart(Index expert) {
+  free_.assign(1, expert);
+  held_.clear();
+  invert();
+  for (Index i = 0; i < rows_.size(); ++i) {
+    rows_[i][Row::kSide] = rows_.residual(i, point_) > 0 ? 1 : -1;
+  }
+  sum_gradient();
+  near_.clear();
+}
+
+// Inverts the vertex's conditions anew, so that rounding does not build up. False if singular.
+bool PinballLp::invert() {
+  const Index n = free_.size();
+  matrix_.assign(n * n, 1);
+  inverse_.assign(n * n, 0);
+  inverse_[0] = 1;
+  for (Index r = 1; r < n; ++r) {
+    const double* errors = rows_[held_[r - 1]] + Row::kErrors;
+    double largest = 0;
+    for (const Index k : free_) largest = std::max(largest, std::abs(errors[k]));
+    inverse_[r * n + r] = 1 / largest;
+    for (Index c = 0; c < n; ++c) matrix_[r * n + c] = errors[free_[c]] * inverse_[r * n + r];
+  }
+  if (!eliminate(n, matrix_.data(), inverse_.data())) return false;
+  std::fill(point_.begin(), point_.end(), 0.0);
+  for (Index c = 0; c < n; ++c) {
+    double shifted = 0;
+    for (Index r = 1; r < n; ++r) shifted += inverse_[c * n + r] * rows_[held_[r - 1]][Row::kShift];
+    point_[free_[c]] = inverse_[c * n] + shifted;
+  }
+  return true;
+}
+
+// Sets direction_, and in moving_ the experts that it may change.
+void PinballLp::direct(const Edge& edge) {
+  const Index n = free_.size();
+  std::fill(direction_.begin(), direction_.end(), 0.0);
+  moving_ = free_;
+  for (Index c = 0; c < n; ++c) {
+    const double* inverse = &inverse_[c * n];
+    if (edge.sign != 0) {
+      direction_[free_[c]] = edge.sign * inverse[edge.which + 1];
+      continue;
+    }
+    double change = inverse[0];
+    double terms = std::abs(change);
+    for (Index r = 1; r < n; ++r) {
+      const double term = inverse[r] * rows_[held_[r - 1]][Row::kErrors + edge.which];
+      change += term;
+      terms += std::abs(term);
+    }
+    direction_[free_[c]] = std::abs(change) > kFlat * terms ? -change : 0;
+  }
+  if (edge.sign != 0) return;
+  direction_[edge.which] = 1;
+  moving_.push_back(edge.which);
+}
+
+// The steepest edge that leads down. False at the optimum.
+bool PinballLp::find_edge(Span<const Index> awake, Edge& best) {
+  const Index n = free_.size();
+  prices_.assign(n, 0);
+  for (Index c = 0; c < n; ++c) {
+    for (Index r = 0; r < n; ++r) prices_[r] += gradient_[free_[c]] * inverse_[c * n + r];
+  }
+  double steepest = 0;
+  const auto consider = [&](const Edge& edge) {
+    if (edge.slope >= 0) return;
+    direct(edge);
+    double terms = 0;
+    for (const Index k : moving_) terms += magnitude_[k] * std::abs(direction_[k]);
+    if (edge.slope >= -kFlat * terms || edge.slope / terms >= steepest) return;
+    steepest = edge.slope / terms;
+    best = edge;
+  };
+  for (Index r = 1; r < n; ++r) {
+    const double weight = rows_[held_[r - 1]][Row::kWeight];
+    consider({r - 1, 1, prices_[r] + weight * (1 - tau_)});
+    consider({r - 1, -1, weight * tau_ - prices_[r]});
+  }
+  for (const Index k : awake) {
+    if (contains(free_, k)) continue;
+    double slope = gradient_[k] - prices_[0];
+    for (Index r = 1; r < n; ++r) slope -= prices_[r] * rows_[held_[r - 1]][Row::kErrors + k];
+    consider({k, 0, slope});
+  }
+  return steepest < 0;
+}
+
+// Notes where along the edge the row's residual changes sign, if that is before `limit`.
+inline void PinballLp::cross(Index i, double limit) {
+  const double* row = rows_[i];
+  const double* errors = row + Row::kErrors;
+  double residual = -row[Row::kShift];
+  double change = 0;
+  for (const Index k : moving_) {
+    residual += errors[k] * point_[k];
+    change += errors[k] * direction_[k];
+  }
+  const double approach = -row[Row::kSide] * change;
+  const double distance = std::max(row[Row::kSide] * residual, 0.0);
+  if (!(distance < limit * approach)) return;
+  double terms = 0;
+  for (const Index k : moving_) terms += std::abs(errors[k] * direction_[k]);
+  if (approach > kParallel * terms) {
+    crossings_.push_back({distance / approach, i, row[Row::kWeight] * approach});
+  }
+}
+
+PinballLp::Stop PinballLp::search(const Edge& edge, Index level) {
+  Stop stop;
+  for (Index c = 0; c < free_.size(); ++c) {
+    const double fall = -direction_[free_[c]];
+    const double at = std::max(point_[free_[c]], 0.0) / fall;
+    if (fall > 0 && at < stop.at) stop = {at, c};
+  }
+  crossings_.clear();
+  if (level < near_.levels()) {
+    for (const Index i : near_.rows(level)) cross(i, stop.at);
+  } else {
+    for (Index i = 0; i < rows_.size(); ++i) cross(i, stop.at);
+  }
+  const auto later = [](const Crossing& a, const Crossing& b) {
+    return a.at > b.at || (a.at == b.at && a.row > b.row);
+  };
+  std::make_heap(crossings_.begin(), crossings_.end(), later);
+  double slope = edge.slope;
+  for (auto end = crossings_.end(); end != crossings_.begin(); --end, ++stop.passed) {
+    slope += crossings_[0].rise;
+    if (slope >= 0) return {crossings_[0].at, 0, crossings_[0].row, true, stop.passed};
+    std::pop_heap(crossings_.begin(), end, later);
+  }
+  return stop;
+}
+
+void PinballLp::pivot(const Edge& edge) {
+  direct(edge);
+  Stop stop;
+  Index level = 0;
+  // With too few rows in view the edge runs too far, so the next level may yet do.
+  for (;; ++level) {
+    stop = search(edge, level);
+    for (Index k = 0; k < end_.size(); ++k) end_[k] = point_[k] + stop.at * direction_[k];
+    if (near_.first_valid(end_) <= level) break;
+  }
+  for (Index c = crossings_.size(); c-- > crossings_.size() - stop.passed;) {
+    set_side(crossings_[c].row, -rows_[crossings_[c].row][Row::kSide]);
+  }
+  if (edge.sign != 0) {
+    set_side(held_[edge.which], edge.sign);
+    held_.erase(held_.begin() + static_cast<std::ptrdiff_t>(edge.which));
+  } else {
+    free_.push_back(edge.which);
+  }
+  if (stop.at_row) {
+    set_side(stop.row, 0);
+    held_.push_back(stop.row);
+  } else {
+    free_.erase(free_.begin() + static_cast<std::ptrdiff_t>(stop.bound));
+  }
+  if (!invert()) return restart(free_[0]);
+  near_.moved(rows_, point_, std::max(level, near_.first_valid(point_)));
+}
+
+void PinballLp::solve(Span<const Index> awake, Output weights) {
+  const auto asleep = [&](Index k) { return !contains(awake, k); };
+  if (free_.empty() || std::any_of(free_.begin(), free_.end(), asleep)) {
+    restart(*std::min_element(awake.begin(), awake.end(),
+                              [this](Index a, Index b) { return magnitude_[a] < magnitude_[b]; }));
+  }
+  // The shifts make every pivot go down, so no vertex comes twice. The cap only guards against a
+  // cycle caused by rounding, among vertices that are equally good to rounding.
+  Edge edge;
+  for (Index left = 1000 + 200 * awake.size(); left > 0 && find_edge(awake, edge); --left)
+    pivot(edge);
+  report(weights);
+}
+
+// The vertex without the shifts is the exact one, unless they moved it far, being ill-conditioned.
+void PinballLp::report(Output weights) const {
+  const Index n = free_.size();
+  bool close = true;
+  for (Index c = 0; c < n; ++c)
+    close = close && std::abs(inverse_[c * n] - point_[free_[c]]) < 1e-8;
+  std::fill(weights.begin(), weights.end(), 0.0);
+  double total = 0;
+  for (Index c = 0; c < n; ++c) {
+    total += weights[free_[c]] = std::max(close ? inverse_[c * n] : point_[free_[c]], 0.0);
+  }
+  for (const Index k : free_) weights[k] /= total;
+}
+
+void PinballLp::io(Archive& archive) {
+  archive.number(added_);
+  const Index stored = rows_.io(archive);
+  archive.indices(free_, stored);
+  archive.indices(held_, rows_.size());
+  for (Vector* sums : {&gradient_, &magnitude_}) {
+    require_intact(archive.growing(*sums) == stored);
+    std::fill(sums->begin() + static_cast<std::ptrdiff_t>(stored), sums->end(), (*sums)[0]);
+  }
+  if (archive.writing()) return;
+  require_intact(free_.empty() ? held_.empty() : free_.size() == held_.size() + 1 && invert());
+}
+
+}  // namespace posl

@@ -33,6 +33,18 @@ core_individual <- function(rows, states, spec, design, start) {
     .Call(`_posl_core_individual`, rows, states, spec, design, start)
 }
 
+core_mix <- function(settings, batch, slots, wanted) {
+    .Call(`_posl_core_mix`, settings, batch, slots, wanted)
+}
+
+core_look_ahead <- function(settings, slots, awake) {
+    .Call(`_posl_core_look_ahead`, settings, slots, awake)
+}
+
+core_shifting <- function(losses, rows) {
+    .Call(`_posl_core_shifting`, losses, rows)
+}
+
 core_read_clocks <- function(states) {
     .Call(`_posl_core_read_clocks`, states)
 }
@@ -45,8 +57,16 @@ core_pooled_rule <- function(rows, states, spec, candidates, forecasting) {
     .Call(`_posl_core_pooled_rule`, rows, states, spec, candidates, forecasting)
 }
 
-core_loss <- function(spec, forecasts, outcomes) {
-    .Call(`_posl_core_loss`, spec, forecasts, outcomes)
+core_loss <- function(spec, forecasts, outcomes, gradient) {
+    .Call(`_posl_core_loss`, spec, forecasts, outcomes, gradient)
+}
+
+core_instructions <- function() {
+    .Call(`_posl_core_instructions`)
+}
+
+core_all_usable <- function(numbers) {
+    .Call(`_posl_core_all_usable`, numbers)
 }
 
 core_store_get <- function(store, keys, slots) {

@@ -67,13 +67,13 @@ freeze_variables <- function(plan, history) {
   plan
 }
 
-# Larger numbers overflow when squared losses are squared again.
+# As kLargest in the core.
 largest_value <- 1e70
 
 # Plain numbers, in which anything unusable is missing.
 usable_numbers <- function(x, rows, label, excused = FALSE) {
   x <- as.double(x)
-  if (anyNA(x) || max(x) > largest_value || min(x) < -largest_value) {
+  if (!core_all_usable(x)) {
     bad <- which(is.nan(x) | abs(x) > largest_value)
     if (length(bad) > 0) {
       what <- sprintf("`%s` is not finite, and counts as missing", label)

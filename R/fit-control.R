@@ -1,5 +1,9 @@
 #' Settings that do not change the method
 #'
+#' The option `posl.threads` sets the default number of threads. The rules use the widest vector
+#' instructions that the processor has, which can change the last digits of their results;
+#' `options(posl.instructions = "portable")`, `"avx2"` or `"avx512"` chooses them.
+#'
 #' @param threads A whole number. Native learners and the rule use up to this many threads, over
 #'   subjects. The results do not depend on it.
 #' @param keep What the fit logs about each row. `"all"` keeps the forecasts, the candidates'

@@ -19,14 +19,14 @@
 #' round(head(coef(fit)), 2)
 fitted.posl_fit <- function(object, ...) {
   check_no_dots(...)
-  logged_by_horizon(object, "forecast", open_log(object, "forecasts", "log of its forecasts"))
+  logged_by_horizon(object, "forecast", open_log(object, "forecasts", "forecasts"))
 }
 
 #' @rdname fitted.posl_fit
 #' @export
 residuals.posl_fit <- function(object, ...) {
   check_no_dots(...)
-  read <- open_log(object, "forecasts", "log of its forecasts")
+  read <- open_log(object, "forecasts", "forecasts")
   read(function(entry) entry$y) - logged_by_horizon(object, "forecast", read)
 }
 
@@ -38,14 +38,14 @@ candidates <- function(object, ...) UseMethod("candidates")
 #' @export
 candidates.posl_fit <- function(object, ...) {
   check_no_dots(...)
-  logged_by_horizon(object, "candidates", open_log(object, "all", "log of its candidates"))
+  logged_by_horizon(object, "candidates", open_log(object, "all", "candidates"))
 }
 
 #' @rdname fitted.posl_fit
 #' @export
 weights.posl_fit <- function(object, ...) {
   check_no_dots(...)
-  logged_by_horizon(object, "weights", open_log(object, "all", "log of its weights"))
+  logged_by_horizon(object, "weights", open_log(object, "all", "weights"))
 }
 
 #' @rdname fitted.posl_fit

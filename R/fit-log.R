@@ -14,13 +14,7 @@ log_rows <- function(fit, rows, lanes, offset) {
 # Returns a function that reads one field for all rows, in the order they were given. Its argument
 # picks the field from an entry.
 open_log <- function(fit, needs, what) {
-  keep <- check_fit(fit)$spec$control$keep
-  if (keep != "all" && keep != needs) {
-    stop_posl(
-      "not_kept", sprintf("The fit has no %s, because of `keep = \"%s\"`.", what, keep),
-      sprintf("Fit with `posl_control(keep = \"%s\")`.", needs)
-    )
-  }
+  check_kept(check_fit(fit)$spec$control$keep, needs, what, "posl_control(keep = \"%s\")")
   entries <- pile_items(fit$log)
   given <- order(gather(entries, "row"), method = "radix")
   function(pick) unlist(lapply(entries, pick), use.names = FALSE)[given]
@@ -38,4 +32,14 @@ log_lane <- function(read, fit, lane, parts) {
       read(function(entry) entry$lanes[[lane]][[part]][[k]])
     })
   })
+}
+
+# `setting` shows how to ask for more.
+check_kept <- function(keep, needs, what, setting) {
+  if (keep != "all" && keep != needs) {
+    stop_posl(
+      "not_kept", sprintf("There is no log of the %s, because of `keep = \"%s\"`.", what, keep),
+      sprintf("Fit with `%s`.", sprintf(setting, needs))
+    )
+  }
 }

@@ -10,7 +10,10 @@ new_fit <- function(spec) {
   structure(list(format = fit_format, spec = spec, state = state, log = NULL), class = "posl_fit")
 }
 
-check_fit <- function(fit) {
+check_fit <- function(fit) check_format(fit, c("spec", "state"))
+
+# `parts` are the lists that the fit must have.
+check_format <- function(fit, parts) {
   format <- if (is.list(fit)) fit[["format"]]
   if (is_number(format) && format > fit_format) {
     stop_posl(
@@ -19,7 +22,7 @@ check_fit <- function(fit) {
       "Update posl."
     )
   }
-  if (!identical(format, fit_format) || !is.list(fit[["spec"]]) || !is.list(fit[["state"]])) {
+  if (!identical(format, fit_format) || !all(vapply(fit[parts], is.list, NA))) {
     stop_posl("state", "The fit is damaged.", "Read it again from its file, or fit it anew.")
   }
   fit

@@ -41,7 +41,7 @@ plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ...) {
 
 # All logged rows, and in `at` those of the subject to show, in time order.
 plotted_rows <- function(fit, lane, id, with_weights) {
-  read <- open_log(fit, if (with_weights) "all" else "forecasts", "log to plot")
+  read <- open_log(fit, if (with_weights) "all" else "forecasts", "rows to plot")
   keys <- log_keys(read)
   distinct <- unique(keys)
   subject <- match(keys, distinct)
@@ -70,10 +70,10 @@ plot_forecasts <- function(fit, lane, rows) {
     xlab = fit$spec$layout$time %||% "Row", ylab = code_text(fit$spec$plan$outcome),
     main = paste0("Forecasts", rows$title)
   )
-  graphics::lines(rows$shown_time, forecast, col = role_colours[["ensemble"]], lwd = 2)
+  graphics::lines(rows$shown_time, forecast, col = role_colours[1], lwd = 2)
   graphics::legend(
     "top", c("outcome", "forecast"),
-    pch = c(16, NA), lwd = c(NA, 2), col = c("grey35", role_colours[["ensemble"]]),
+    pch = c(16, NA), lwd = c(NA, 2), col = c("grey35", role_colours[1]),
     horiz = TRUE, bty = "n", text.width = graphics::strwidth("outcome    ")
   )
 }
@@ -87,7 +87,8 @@ plot_weights <- function(fit, lane, rows) {
 
 plot_risk <- function(fit, lane, rows) {
   table <- risk_table(fit$state$lanes[[lane]]$totals, fit$spec$horizon[lane], fit)
-  plot_ranked(table$risk, table$learner, table$role, "Mean loss", "Risk, all subjects")
+  kinds <- c("ensemble", "historical", "individual")
+  plot_ranked(table$risk, table$learner, table$role, "Mean loss", "Risk, all subjects", kinds)
 }
 
 plot_share <- function(fit, lane, rows) {
@@ -97,7 +98,7 @@ plot_share <- function(fit, lane, rows) {
   mean_share <- tapply(share[by_time], rank_within(rows$subject[by_time]), mean, na.rm = TRUE)
   graphics::plot(
     seq_along(mean_share), mean_share,
-    type = "l", lwd = 2, col = role_colours[["individual"]], ylim = c(0, 1),
+    type = "l", lwd = 2, col = role_colours[3], ylim = c(0, 1),
     xlab = "Row of the subject", ylab = "Mean share of the weight", main = "Individual learners"
   )
 }

@@ -94,8 +94,8 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
       argument = "intervals"
     )
   }
+  check_part(rule, "rule", "posl_rule", "rule_convex()")
   spec <- list(
-    rule = check_part(rule, "rule", "posl_rule", "rule_convex()"),
     pooling = check_part(pooling, "pooling", "posl_pooling", "pool_adaptive()"),
     decay = check_part(decay, "decay", "posl_decay", "decay_none()"),
     loss = check_part(loss, "loss", "posl_loss", "loss_square()"),
@@ -109,6 +109,7 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
       step = if (!is.null(step)) check_span(step, "step")
     )
   )
+  spec$rule <- bind_rule(rule, loss, decay)
   fit <- new_fit(complete_spec(spec, formula, historical, individual, data, history))
 
   trouble <- new_trouble()

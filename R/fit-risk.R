@@ -40,7 +40,7 @@ risk_totals <- function(output, y, loss, group = NULL) {
   weight <- output$score_weight
   scored <- weight > 0
   totals <- Map(function(forecast, share) {
-    losses <- weight * core_loss(loss, forecast, y)
+    losses <- weight * loss_values(loss, forecast, y)
     counts <- scored
     if (anyNA(losses)) {
       counts <- scored & !is.na(losses)
@@ -53,22 +53,30 @@ risk_totals <- function(output, y, loss, group = NULL) {
 
 risk_table <- function(totals, horizon, fit) {
   library <- fit$spec$library
-  groups <- nrow(totals) / (1 + length(library$names))
+  risk_frame(totals, library$names, library$roles, list(horizon = as.integer(horizon)))
+}
+
+# `lane` has the columns that say which horizon or quantile the totals are of.
+risk_frame <- function(totals, names, roles, lane = list()) {
+  groups <- nrow(totals) / (1 + length(names))
   ensemble <- seq_len(groups)
   ratio <- function(a, b) ifelse(b > 0, a / b, NA_real_)
   weight <- ratio(totals[, 4], rep_len(totals[ensemble, 2], nrow(totals)))
-  data.frame(
-    learner = rep(c("ensemble", library$names), each = groups),
-    role = rep(c("ensemble", library$roles), each = groups),
-    horizon = as.integer(horizon),
-    n = totals[, 1],
-    risk = ratio(totals[, 3], totals[, 2]),
-    weight = replace(weight, ensemble, NA)
-  )
+  data.frame(c(
+    list(
+      learner = rep(c("ensemble", names), each = groups),
+      role = rep(c("ensemble", roles), each = groups)
+    ),
+    lane,
+    list(
+      n = totals[, 1], risk = ratio(totals[, 3], totals[, 2]),
+      weight = replace(weight, ensemble, NA)
+    )
+  ))
 }
 
 subject_risk_tables <- function(fit) {
-  read <- open_log(fit, "all", "log of its candidates")
+  read <- open_log(fit, "all", "candidates")
   keys <- stream_keys(fit)
   subject <- match(log_keys(read), keys)
   y <- read(function(entry) entry$y)

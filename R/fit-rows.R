@@ -5,7 +5,7 @@ read_rows <- function(fit, data, source, trouble, weights = NULL) {
   rows <- read_panel(fit, data, source, names(spec$layout$prototypes), trouble)
   rows$y <- read_outcome(spec$plan, rows)
   label <- code_text(spec$plan$outcome)
-  check_outcome_range(spec$library, rows, label)
+  check_outcome_range(spec, rows, label)
   rows$weight <- read_weights(weights, spec$layout$weights, data, rows)
   if (anyNA(rows$y)) {
     absent <- which(is.na(rows$y))
@@ -16,6 +16,8 @@ read_rows <- function(fit, data, source, trouble, weights = NULL) {
       )
     }
   }
+  what <- sprintf("The outcome `%s` has no finite loss, so it was not scored", label)
+  note_trouble(rows, what, undefined_outcomes(spec$loss, rows$y))
   complete_rows(fit, rows)
 }
 
@@ -64,4 +66,25 @@ read_weights <- function(weights, column, data, rows) {
     "Weights must be finite and not negative. Use 0 for a row that should not be learned from."
   )
   weights
+}
+
+check_outcome_range <- function(spec, rows, label) {
+  check <- function(range, user) {
+    if (all(is.infinite(range))) {
+      return()
+    }
+    stop_at_row(
+      "value", rows, !is.na(rows$y) & (rows$y < range[1] | rows$y > range[2]), label,
+      function(at) sprintf("The outcome `%s` is %s in", label, format(rows$y[at])),
+      range_mend(user, range)
+    )
+  }
+  check(spec$loss$range, spec$loss$label)
+  for (learner in library_learners(spec$library)) {
+    check(learner$outcome_range, sprintf("Learner `%s`", learner$id))
+  }
+}
+
+range_mend <- function(user, range) {
+  sprintf("%s needs outcomes from %s to %s.", user, range[1], range[2])
 }

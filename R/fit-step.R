@@ -45,6 +45,7 @@ lane_step <- function(state, slots, at, batch, spec) {
   features <- features_step(state$design, slots[at$features], batch, spec$plan)
   learners <- learners_step(state$shared, slots[at$individual], batch, features, spec$library)
   scored <- !learners$blind & batch$age >= spec$cv$first_window & batch$mode != "imagine"
+  scored[undefined_outcomes(spec$loss, batch$y)] <- FALSE
   batch$score_weight <- batch$weight * scored
   rule <- rule_step(state$rule, slots[[at$rule]], batch, learners$candidates, spec)
 

@@ -111,15 +111,3 @@ library_learners <- function(library) {
   for (k in seq_along(library$historical)) learners[[k]]$id <- library$names[k]
   learners
 }
-
-check_outcome_range <- function(library, rows, label) {
-  for (learner in library_learners(library)) {
-    range <- learner$outcome_range
-    if (all(is.infinite(range))) next
-    stop_at_row(
-      "value", rows, !is.na(rows$y) & (rows$y < range[1] | rows$y > range[2]), label,
-      function(at) sprintf("The outcome `%s` is %s in", label, format(rows$y[at])),
-      sprintf("Learner `%s` needs outcomes from %s to %s.", learner$id, range[1], range[2])
-    )
-  }
-}

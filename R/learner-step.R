@@ -73,7 +73,7 @@ note_sleep <- function(learner, batch, at, reason = NULL) {
 }
 
 usable_forecasts <- function(forecast, learner, batch, blind) {
-  if (anyNA(forecast) || max(forecast) > largest_value || min(forecast) < -largest_value) {
+  if (!core_all_usable(forecast)) {
     asleep <- which(is.na(forecast) | abs(forecast) > largest_value)
     note_sleep(learner, batch, asleep[!blind[asleep]])
     forecast[asleep] <- NA

@@ -10,10 +10,13 @@
 #'   discrete super learner.
 #'
 #' The weights are exact, and each solution starts from the last. Where many weights are best, as
-#' with repeated candidates or fewer rows than candidates, the weight is spread among them. Before
+#' with repeated candidates or fewer rows than candidates, one of them is returned. Before
 #' any loss, the weights are equal, and `rule_select()` takes the first candidate.
 #'
-#' @return A rule for the `rule` argument of [posl()].
+#' Under a loss other than [loss_square()], `rule_convex()` keeps its rows, so a fit grows with the
+#' stream whatever `keep` says, and each call reads them once. `rule_nnls()` needs squared loss.
+#'
+#' @return A rule for the `rule` argument of [posl()], or `model` of [mixture()].
 #' @seealso `vignette("methods", package = "posl")` for the formulas.
 #' @family rules
 #' @export
@@ -21,12 +24,29 @@
 #' lake <- data.frame(level = as.numeric(LakeHuron))
 #' fit <- posl(level ~ lags(level, 1:2), lake, rule = rule_select())
 #' tail(weights(fit), 3)
-rule_convex <- function() new_part("posl_rule", "convex", "rule_convex()")
+rule_convex <- function() rule_part("convex", "rule_convex()", prior = FALSE)
 
 #' @rdname rule_convex
 #' @export
-rule_nnls <- function() new_part("posl_rule", "nnls", "rule_nnls()")
+rule_nnls <- function() {
+  rule_part("nnls", "rule_nnls()", needs = "square", linear = TRUE, prior = FALSE)
+}
 
 #' @rdname rule_convex
 #' @export
-rule_select <- function() new_part("posl_rule", "select", "rule_select()")
+rule_select <- function() rule_part("select", "rule_select()", prior = FALSE)
+
+# Squared loss has running sums. The others need the rows, and a solver to suit.
+convex_for <- function(rule, loss) {
+  if (loss$name == "square") {
+    return(rule)
+  }
+  tau <- switch(loss$name,
+    pinball = loss$parameters[["tau"]],
+    absolute = ,
+    percentage = 0.5
+  )
+  rule$name <- if (is.null(tau)) "convex_smooth" else "convex_kinked"
+  rule$parameters <- c(tau = tau)
+  rule
+}

@@ -10,7 +10,11 @@ rule_step <- function(state, subjects, batch, candidates, spec) {
     groups = if (!is.null(groups)) core_store_get(state$groups, groups$keys, 1L)[[1]],
     subjects = subjects
   )
-  settings <- c(spec[c("rule", "loss", "decay")], spec$pooling[c("strengths", "shares")])
+  settings <- c(
+    rule_settings(spec$rule, spec$loss, spec$decay, batch$threads),
+    spec$pooling[c("strengths", "shares")]
+  )
+  batch$threads <- settings$threads
   result <- core_pooled_rule(batch, stored, settings, candidates, batch$mode != "history")
   list(
     state = list(

@@ -100,3 +100,35 @@ check_span <- function(x, arg, zero = FALSE) {
   check_number(value, arg, min = 0, open = if (!zero) "min")
   x
 }
+
+# A numeric vector, matrix or array of doubles, from one of any numeric type or a data frame. One
+# that is already so is not copied.
+as_numbers <- function(x, arg) {
+  check_given(x, arg)
+  if (is.data.frame(x)) {
+    numeric <- vapply(x, function(column) is.numeric(column) || is.logical(column), NA)
+    if (!all(numeric)) {
+      stop_column(names(x)[!numeric][1], arg, "does not hold numbers", "Drop it, or convert it.")
+    }
+    x <- as.matrix(x)
+  }
+  if (!(is.numeric(x) || is.logical(x))) stop_argument(arg, "numbers", x)
+  if (!is.double(x)) storage.mode(x) <- "double"
+  x
+}
+
+warn_unused <- function(names, user) {
+  if (length(names) > 0) {
+    rlang::warn(
+      sprintf("%s is not used by %s.", enumerate(ticked(names)), user),
+      class = c("posl_warning_unused", "posl_warning")
+    )
+  }
+}
+
+# Without repeats. `...` is for check_number().
+check_numbers <- function(x, arg, ..., most = 1000) {
+  if (!is.numeric(x) || length(x) == 0) stop_argument(arg, "numbers", x)
+  check_limit(length(x), most, sprintf("The length of `%s`", arg))
+  unique(vapply(x, check_number, 0, arg = arg, ..., USE.NAMES = FALSE))
+}

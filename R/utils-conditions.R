@@ -15,6 +15,8 @@
 #' | `posl_error_value` | An id, time, weight or outcome is not allowed. |
 #' | `posl_error_duplicate_time` | A subject has two rows at one time. |
 #' | `posl_error_time_order` | A row is older than its subject's last. |
+#' | `posl_error_shape` | Outcomes, experts and activations do not fit together. |
+#' | `posl_error_callback` | A custom loss or rule failed, or gave something unusable. |
 #' | `posl_error_limit` | The input is beyond a stated limit. |
 #' | `posl_error_unsupported` | The parts asked for do not work together. |
 #' | `posl_error_not_kept` | The result was dropped by `posl_control(keep = )`. |
@@ -23,6 +25,8 @@
 #' Trouble that stays local does not stop a call: a missing outcome, a value that is not finite, a
 #' factor level not seen before, a learner that fails or warns. One warning of class
 #' `posl_warning_trouble` sums it up. Its field `trouble` is a data frame with a line for each kind.
+#' `posl_warning_unused` names a setting that has no effect, and `posl_warning_experts` a change in
+#' the experts' names that may be a mistake.
 #'
 #' @name posl_conditions
 #' @examples

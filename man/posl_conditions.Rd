@@ -20,6 +20,8 @@ that fails leaves the fit it was given as it was.
    \code{posl_error_value} \tab An id, time, weight or outcome is not allowed. \cr
    \code{posl_error_duplicate_time} \tab A subject has two rows at one time. \cr
    \code{posl_error_time_order} \tab A row is older than its subject's last. \cr
+   \code{posl_error_shape} \tab Outcomes, experts and activations do not fit together. \cr
+   \code{posl_error_callback} \tab A custom loss or rule failed, or gave something unusable. \cr
    \code{posl_error_limit} \tab The input is beyond a stated limit. \cr
    \code{posl_error_unsupported} \tab The parts asked for do not work together. \cr
    \code{posl_error_not_kept} \tab The result was dropped by \code{posl_control(keep = )}. \cr
@@ -30,6 +32,8 @@ that fails leaves the fit it was given as it was.
 Trouble that stays local does not stop a call: a missing outcome, a value that is not finite, a
 factor level not seen before, a learner that fails or warns. One warning of class
 \code{posl_warning_trouble} sums it up. Its field \code{trouble} is a data frame with a line for each kind.
+\code{posl_warning_unused} names a setting that has no effect, and \code{posl_warning_experts} a change in
+the experts' names that may be a mistake.
 }
 \examples{
 twice <- data.frame(id = "a", day = c(1, 1), y = c(3, 4))

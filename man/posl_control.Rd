@@ -33,7 +33,9 @@ stream is left as it was.}
 Settings for the \code{control} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-Settings that do not change the method
+The option \code{posl.threads} sets the default number of threads. The rules use the widest vector
+instructions that the processor has, which can change the last digits of their results;
+\code{options(posl.instructions = "portable")}, \code{"avx2"} or \code{"avx512"} chooses them.
 }
 \examples{
 nile <- data.frame(flow = as.numeric(Nile))

@@ -13,7 +13,7 @@ rule_nnls()
 rule_select()
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 A rule turns the candidates' past losses into weights. These three find, before each forecast,
@@ -29,8 +29,11 @@ discrete super learner.
 }
 
 The weights are exact, and each solution starts from the last. Where many weights are best, as
-with repeated candidates or fewer rows than candidates, the weight is spread among them. Before
+with repeated candidates or fewer rows than candidates, one of them is returned. Before
 any loss, the weights are equal, and \code{rule_select()} takes the first candidate.
+
+Under a loss other than \code{\link[=loss_square]{loss_square()}}, \code{rule_convex()} keeps its rows, so a fit grows with the
+stream whatever \code{keep} says, and each call reads them once. \code{rule_nnls()} needs squared loss.
 }
 \examples{
 lake <- data.frame(level = as.numeric(LakeHuron))
@@ -39,5 +42,13 @@ tail(weights(fit), 3)
 }
 \seealso{
 \code{vignette("methods", package = "posl")} for the formulas.
+
+Other rules: 
+\code{\link{new_rule}()},
+\code{\link{rule_best_of}()},
+\code{\link{rule_ewa}()},
+\code{\link{rule_ftrl}()},
+\code{\link{rule_mlpol}()},
+\code{\link{rule_ridge}()}
 }
 \concept{rules}

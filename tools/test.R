@@ -1,7 +1,7 @@
 # Installs posl and runs its tests. Tests against a peer that is absent are skipped.
 # Usage, from the package's root: Rscript tools/test.R [pattern of test files]
 source("tools/setup.R")
-install_posl(also = c("testthat (>= 3.1.0)", "quadprog", "survival"))
+install_posl(also = c("testthat (>= 3.1.0)", "lpSolve", "quadprog", "survival"))
 
 Sys.setenv(NOT_CRAN = "true")
 pattern <- commandArgs(trailingOnly = TRUE)

@@ -79,3 +79,9 @@ simplex_weights <- function(gram) {
   k <- ncol(gram)
   quadprog::solve.QP(gram, numeric(k), cbind(1, diag(k)), c(1, numeric(k)), meq = 1)$solution
 }
+
+expect_refusal <- function(code, class) {
+  error <- expect_error(code, class = paste0("posl_error_", class))
+  expect_s3_class(error, "posl_error")
+  expect_snapshot_output(cat(conditionMessage(error)))
+}

@@ -22,6 +22,19 @@ all_learners <- function() {
   ))
 }
 
+all_rules <- function() {
+  c(registered("^rule_"), list(
+    fixed_ewa = rule_ewa(0.5),
+    fixed_share = rule_fixed_share(0.5, 0.05),
+    fixed_ridge = rule_ridge(2),
+    later_boa = rule_boa("1.2.2"),
+    custom = new_rule(
+      function(k) numeric(k), function(state) exp(state - max(state)),
+      function(state, x, y, regrets) state + 0.5 * regrets
+    )
+  ))
+}
+
 all_poolings <- function() {
   list(pool_none(), pool_full(), pool_by("arm"), pool_by_age(5), pool_partial(3), pool_adaptive())
 }
@@ -45,10 +58,11 @@ sweep_cases <- function() {
     `grid and batches` = list(step = 1, horizon = 1:3, cv = cv_rolling_origin(2, batch = 3))
   )
   turn <- 0
-  for (rule in registered("^rule_")) {
-    for (pooling in all_poolings()) {
+  for (rule in all_rules()) {
+    for (i in seq_len(if (rule$name %in% c("convex", "boa")) 6 else 2)) {
       turn <- turn + 1
-      decay <- all_decays()[[turn %% length(all_decays()) + 1]]
+      pooling <- all_poolings()[[turn %% 6 + 1]]
+      decay <- all_decays()[[if (rule$name == "custom") 1 else turn %% 5 + 1]]
       cases[[paste(rule$label, pooling$label, decay$label)]] <- c(few, list(
         rule = rule, pooling = pooling, decay = decay, horizon = 1:2,
         history = if (turn %% 4 == 0) make_history(times = 10)

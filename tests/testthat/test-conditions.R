@@ -3,12 +3,6 @@ fit_visits <- function(data = visits, formula = y ~ lags(y, 1) + x, ...) {
   posl(formula, data, id = "id", time = "day", ...)
 }
 
-expect_refusal <- function(code, class) {
-  error <- expect_error(code, class = paste0("posl_error_", class))
-  expect_s3_class(error, "posl_error")
-  expect_snapshot_output(cat(conditionMessage(error)))
-}
-
 test_that("bad rows are named by subject and row", {
   expect_refusal(fit_visits(visits[c(1:4, 3), ]), "duplicate_time")
   expect_refusal(posl(y ~ 1, visits, time = "day"), "duplicate_time")

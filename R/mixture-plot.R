@@ -1,0 +1,142 @@
+#' Plot a mixture
+#'
+#' Draws opera's six panels, in base graphics:
+#'
+#' * `"plot_weight"`, `"boxplot_weight"`: the weights over time, and their spread.
+#' * `"dyn_avg_loss"`, `"avg_loss"`: the mean loss so far, and at the end, of the mixture, the
+#'   experts and their plain mean. A sleeping expert counts as agreeing with the mixture.
+#' * `"cumul_res"`: the running sums of their residuals.
+#' * `"contrib"`: each expert's part of the forecast, smoothed.
+#'
+#' @param x A mixture made by [mixture()], with `keep = "all"`.
+#' @param pause `TRUE` to draw each panel on a page of its own.
+#' @param col `NULL`, or a colour for each expert.
+#' @param alpha A number above 0 and at most 1: the share of the rows that `"contrib"` smooths over.
+#' @param dynamic,col_by_weight,... Accepted and ignored.
+#' @param type `"all"`, or the names of panels.
+#' @param max_experts A whole number. The experts with the most weight are shown, at most this many,
+#'   and at most eight in colours of their own unless `col` is given.
+#' @param id The series to show, if there are several. `NULL` is the first.
+#' @return `x`, invisibly.
+#' @export
+#' @examples
+#' experts <- cbind(last = Nile[-100], early = 1100, late = 850)
+#' plot(mixture(as.numeric(Nile)[-1], experts, model = "FS"))
+plot.posl_mixture <- function(x, pause = FALSE, col = NULL, alpha = 0.01, dynamic = FALSE,
+                              type = "all", max_experts = 50, col_by_weight = TRUE, ...,
+                              id = NULL) {
+  if (identical(type, "all")) type <- names(mixture_panels)
+  type <- vapply(type, check_choice, "", arg = "type", choices = names(mixture_panels))
+  view <- mixture_view(x, id, col, check_count(max_experts, "max_experts"))
+  view$alpha <- check_number(alpha, "alpha", min = 0, max = 1, open = "min")
+  pages <- if (check_flag(pause, "pause")) as.list(type) else list(type)
+  if (length(pages) > 1 && grDevices::dev.interactive()) {
+    asked <- grDevices::devAskNewPage(TRUE)
+    on.exit(grDevices::devAskNewPage(asked))
+  }
+  for (page in pages) with_panels(length(page), for (panel in mixture_panels[page]) panel(view))
+  invisible(x)
+}
+
+# What the panels show of one series' scored rows. `forecasts` has the experts with the most weight
+# first, then the mean and the mixture.
+mixture_view <- function(object, id, col, most) {
+  mix <- open_mixture(object)
+  advice <- logged_advice(mix)
+  y <- learnable_outcomes(logged_outcomes(mix), mix$training$loss)
+  forecast <- fitted(object)
+  rows <- which(series_rows(mix, id))
+  scored <- !is.na(y + forecast)[rows]
+  if (!any(scored)) stop_posl("empty_data", "The series has no row with a forecast and an outcome.")
+  at <- rows[scored]
+  weights <- weights(object)[at, , drop = FALSE]
+  experts <- advice$experts[at, , drop = FALSE]
+  experts[is.na(experts)] <- forecast[at][row(experts)[is.na(experts)]]
+  top <- utils::head(order(-colMeans(abs(weights))), most)
+  palette <- if (is.null(col)) series_colours else rep_len(col, ncol(weights))[top]
+  list(
+    time = which(scored) / mix$d, y = y[at], loss = mix$training$loss, weights = weights,
+    parts = weights * experts, top = top, palette = utils::head(palette, length(top)),
+    xlab = if (mix$d > 1) "Block" else "Row",
+    forecasts = cbind(
+      experts[, top, drop = FALSE],
+      Uniform = uniform_forecast(advice)[at], matrix(forecast[at], dimnames = list(NULL, mix$model))
+    )
+  )
+}
+
+series_rows <- function(mix, id) {
+  keys <- series_keys(mix)
+  if (!is.null(id) && !(is.atomic(id) && length(id) == 1 && as_key(id) %in% keys)) {
+    stop_argument("id", "one series of the mixture", id)
+  }
+  unlist(lapply(pile_items(mix$training$log), function(entry) {
+    subject <- entry$subject %||% rep(1L, length(entry$y))
+    entry$keys[subject] == if (is.null(id)) keys[1] else as_key(id)
+  }))
+}
+
+view_losses <- function(view) {
+  array(
+    loss_values(view$loss, view$forecasts, view$y), dim(view$forecasts), dimnames(view$forecasts)
+  )
+}
+
+running_sums <- function(x) array(apply(x, 2, cumsum), dim(x), dimnames(x))
+
+plot_forecasters <- function(view, values, ylab, main, ...) {
+  plot_lines(
+    view$time, values,
+    c(view$palette, rep(NA, length(view$top) - length(view$palette)), "black", "black"),
+    lty = c(rep(1, length(view$top)), 3, 1), lwd = c(rep(1.3, length(view$top)), 1.5, 2.5),
+    xlab = view$xlab, ylab = ylab, main = main, ...
+  )
+}
+
+mixture_panels <- list(
+  plot_weight = function(view) {
+    plot_stacked(
+      view$time, view$weights, view$xlab, "Weights",
+      palette = view$palette, top = view$top
+    )
+  },
+  boxplot_weight = function(view) {
+    shown <- rev(view$top)
+    colours <- rev(c(view$palette, rep("grey85", length(shown) - length(view$palette))))
+    with_row_labels(colnames(view$weights)[shown], graphics::boxplot(
+      view$weights[, shown, drop = FALSE],
+      horizontal = TRUE, col = colours, yaxt = "n", range = 0, lty = 1, xlab = "Weight",
+      main = "Spread of the weights"
+    ))
+  },
+  dyn_avg_loss = function(view) {
+    means <- running_sums(view_losses(view)) / seq_along(view$y)
+    # The first few rows are noise, and would set the scale.
+    settled <- means[seq(ceiling(nrow(means) / 20), nrow(means)), ]
+    plot_forecasters(view, means, "Mean loss", "Mean loss so far", ylim = range(settled))
+  },
+  cumul_res = function(view) {
+    plot_forecasters(view, running_sums(view$y - view$forecasts), "Sum", "Cumulative residuals")
+  },
+  avg_loss = function(view) {
+    roles <- c(rep("expert", length(view$top)), "uniform", "mixture")
+    means <- colMeans(view_losses(view))
+    plot_ranked(
+      means, names(means), roles, "Mean loss", "Mean loss", c("mixture", "expert", "uniform")
+    )
+  },
+  contrib = function(view) {
+    smooth <- view$parts
+    smooth[] <- apply(view$parts, 2, running_mean, round(view$alpha * length(view$y) / 2))
+    plot_stacked(
+      view$time, smooth, view$xlab, "Parts of the forecast", "Forecast", view$palette, view$top
+    )
+  }
+)
+
+running_mean <- function(x, reach) {
+  sums <- c(0, cumsum(x))
+  from <- pmax(seq_along(x) - reach, 1)
+  to <- pmin(seq_along(x) + reach, length(x))
+  (sums[to + 1] - sums[from]) / (to - from + 1)
+}

@@ -9,6 +9,14 @@ core_carry_forward <- function(rows, states, columns) {
     .Call(`_posl_core_carry_forward`, rows, states, columns)
 }
 
+core_calibrate <- function(rows, jobs, instructions) {
+    .Call(`_posl_core_calibrate`, rows, jobs, instructions)
+}
+
+core_sort_rows <- function(forecasts, order) {
+    .Call(`_posl_core_sort_rows`, forecasts, order)
+}
+
 core_schedule <- function(rows, schedule, progress) {
     .Call(`_posl_core_schedule`, rows, schedule, progress)
 }
@@ -53,8 +61,8 @@ core_advance_clocks <- function(rows, states, horizons) {
     .Call(`_posl_core_advance_clocks`, rows, states, horizons)
 }
 
-core_pooled_rule <- function(rows, states, spec, candidates, forecasting) {
-    .Call(`_posl_core_pooled_rule`, rows, states, spec, candidates, forecasting)
+core_pooled_rule <- function(rows, jobs, spec, forecasting) {
+    .Call(`_posl_core_pooled_rule`, rows, jobs, spec, forecasting)
 }
 
 core_loss <- function(spec, forecasts, outcomes, gradient) {

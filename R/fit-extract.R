@@ -9,17 +9,24 @@
 #'
 #' @param object A fit made by [posl()].
 #' @param ... Must be empty.
+#' @param type `"response"` for forecasts, or `"interval"` for a data frame of the calibrated bounds
+#'   of a fit with `intervals`. Its columns are such as `lower_90` and `upper_90`, followed by `_h2`
+#'   if there are several horizons.
 #' @return `fitted()` and `residuals()` return a vector. `candidates()` and `weights()` return a
 #'   matrix with a column for each learner, and `coef()` one with a row for each subject. With
-#'   several horizons, each gains a last dimension for them.
+#'   several horizons or quantiles, each gains one last dimension for them.
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
 #' head(cbind(outcome = ChickWeight$weight, ensemble = fitted(fit), candidates(fit)))
 #' round(head(coef(fit)), 2)
-fitted.posl_fit <- function(object, ...) {
+fitted.posl_fit <- function(object, ..., type = c("response", "interval")) {
   check_no_dots(...)
-  logged_by_horizon(object, "forecast", open_log(object, "forecasts", "forecasts"))
+  read <- open_log(object, "forecasts", "forecasts")
+  if (!wants_interval(type, object$spec$intervals)) {
+    return(logged_outputs(object, "forecast", read))
+  }
+  bounds_by_horizon(object$spec, function(output) log_output(read, object, output, "bounds")$bounds)
 }
 
 #' @rdname fitted.posl_fit
@@ -27,7 +34,7 @@ fitted.posl_fit <- function(object, ...) {
 residuals.posl_fit <- function(object, ...) {
   check_no_dots(...)
   read <- open_log(object, "forecasts", "forecasts")
-  read(function(entry) entry$y) - logged_by_horizon(object, "forecast", read)
+  read(function(entry) entry$y) - logged_outputs(object, "forecast", read)
 }
 
 #' @rdname fitted.posl_fit
@@ -38,14 +45,14 @@ candidates <- function(object, ...) UseMethod("candidates")
 #' @export
 candidates.posl_fit <- function(object, ...) {
   check_no_dots(...)
-  logged_by_horizon(object, "candidates", open_log(object, "all", "candidates"))
+  logged_outputs(object, "candidates", open_log(object, "all", "candidates"))
 }
 
 #' @rdname fitted.posl_fit
 #' @export
 weights.posl_fit <- function(object, ...) {
   check_no_dots(...)
-  logged_by_horizon(object, "weights", open_log(object, "all", "weights"))
+  logged_outputs(object, "weights", open_log(object, "all", "weights"))
 }
 
 #' @rdname fitted.posl_fit
@@ -55,33 +62,34 @@ coef.posl_fit <- function(object, ...) {
   fit <- check_fit(object)
   keys <- stream_keys(fit)
   rows <- read_future_rows(fit, next_rows(fit, keys, 1), "the next rows", new_trouble())
-  weights <- lapply(fit_step(fit, rows, "predict")$lanes, function(lane) {
-    weights <- learner_matrix(lane$weights, fit)[order(rows$row), , drop = FALSE]
+  weights <- lapply(fit_step(fit, rows, "predict")$outputs, function(output) {
+    weights <- learner_matrix(output$weights, fit)[order(rows$row), , drop = FALSE]
     if (rows$has_id) rownames(weights) <- keys
     weights
   })
-  by_horizon(weights, fit$spec$horizon)
+  by_output(weights, fit$spec)
 }
 
-logged_by_horizon <- function(fit, part, read) {
-  values <- lapply(seq_along(fit$spec$horizon), function(lane) {
-    value <- log_lane(read, fit, lane, part)[[1]]
+logged_outputs <- function(fit, part, read) {
+  values <- lapply(seq_along(output_table(fit$spec)$horizon), function(output) {
+    value <- log_output(read, fit, output, part)[[1]]
     if (is.list(value)) learner_matrix(value, fit) else value
   })
-  by_horizon(values, fit$spec$horizon)
+  by_output(values, fit$spec)
 }
 
 learner_matrix <- function(columns, fit) {
   matrix(unlist(columns), ncol = length(columns), dimnames = list(NULL, fit$spec$library$names))
 }
 
-by_horizon <- function(values, horizon) {
-  first <- values[[1]]
-  if (length(values) == 1) {
-    return(first)
-  }
-  array(
-    unlist(values), c(dim(first) %||% length(first), length(values)),
-    c(dimnames(first) %||% list(NULL), list(paste0("h", horizon)))
-  )
+by_output <- function(values, spec) stack_last(values, output_table(spec)$name)
+
+# A horizon's bounds are in its first output, and `bounds_of()` gets them from there.
+bounds_by_horizon <- function(spec, bounds_of) {
+  columns <- lapply(seq_along(spec$horizon), function(lane) {
+    bounds <- bounds_of((lane - 1) * quantile_count(spec$loss) + 1)
+    if (length(spec$horizon) > 1) names(bounds) <- paste0(names(bounds), "_h", spec$horizon[lane])
+    bounds
+  })
+  list2DF(unlist(columns, recursive = FALSE))
 }

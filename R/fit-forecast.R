@@ -3,7 +3,7 @@
 #' Steps up to the fit's largest `horizon` are direct forecasts, by the learners and weights of the
 #' nearest horizon that reaches them. Further steps are recursive: the forecasts so far stand in for
 #' the outcomes. Direct forecasts are scored and usually better, so fit with `horizon = 1:h` when
-#' the far steps matter.
+#' the far steps matter. Quantiles and intervals are direct only.
 #'
 #' Without `newdata`, the future times are `step` apart or, without `step`, as far apart as the
 #' subject's recent rows typically were. Columns that are known in advance keep their last values.
@@ -15,7 +15,8 @@
 #'   second two, and so on.
 #' @param ... Must be empty.
 #' @return A data frame with the id and time in their own names and classes, `horizon` and
-#'   `forecast`. It has `h` rows for each subject of the stream, or the rows of `newdata`.
+#'   `forecast`, or a column such as `q0.9` for each of several quantiles, then the bounds of any
+#'   intervals. It has `h` rows for each subject of the stream, or the rows of `newdata`.
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", horizon = 1:2)
@@ -34,29 +35,51 @@ forecast.posl_fit <- function(object, h = NULL, newdata = NULL, ...) {
   trouble <- new_trouble()
   rows <- read_future_rows(fit, check_data(newdata, "newdata"), "newdata", trouble)
   ahead <- rank_within(rows$subject)
+  check_reach(fit$spec, max(ahead))
   forecast <- forecast_ahead(fit, rows, ahead)
   report_trouble(trouble)
   given <- order(rows$row)
   user_frame(
     fit, rows$keys[rows$subject[given]], rows$time[given],
-    list(horizon = ahead[given], forecast = forecast[given])
+    c(list(horizon = ahead[given]), as.data.frame(forecast[given, , drop = FALSE]))
   )
 }
 
+# Feeding forecasts back as outcomes would leave their errors out of the later quantiles and bounds.
+check_reach <- function(spec, steps) {
+  if (steps > max(spec$horizon) && !(is.null(spec$loss$tau) && is.null(spec$intervals))) {
+    stop_posl(
+      "unsupported",
+      sprintf(
+        "Quantiles and intervals reach %s ahead, not %d.", counted(max(spec$horizon), "step"), steps
+      ),
+      sprintf("Fit with `horizon = 1:%d`.", steps),
+      argument = "h"
+    )
+  }
+}
+
+# A matrix with a column for each quantile and each bound.
 forecast_ahead <- function(fit, rows, ahead) {
   horizon <- fit$spec$horizon
+  quantiles <- quantile_count(fit$spec$loss)
+  names <- c(quantile_names(fit$spec$loss) %||% "forecast", bound_names(fit$spec$intervals))
+  forecast <- matrix(0, length(ahead), length(names), dimnames = list(NULL, names))
   rounds <- split.default(seq_along(ahead), (ahead - 1L) %/% as.integer(max(horizon)))
-  forecast <- numeric(length(ahead))
   for (round in seq_along(rounds)) {
     at <- rounds[[round]]
     slice <- slice_rows(rows, at)
     # Future rows open a tick of their own, so that every outcome so far counts.
     fit$state$panel$time <- NA_real_
-    direct <- do.call(cbind, lapply(fit_step(fit, slice, "predict")$lanes, `[[`, "forecast"))
-    lane <- 1L + findInterval((ahead[at] - 1L) %% max(horizon), horizon)
-    forecast[at] <- direct[cbind(seq_along(at), lane)]
+    outputs <- fit_step(fit, slice, "predict")$outputs
+    lanes <- findInterval((ahead[at] - 1L) %% max(horizon), horizon)
+    for (lane in unique(lanes)) {
+      own <- outputs[lane * quantiles + seq_len(quantiles)]
+      columns <- do.call(cbind, c(lapply(own, `[[`, "forecast"), own[[1]]$bounds))
+      forecast[at[lanes == lane], ] <- columns[lanes == lane, ]
+    }
     if (round < length(rounds)) {
-      fit <- fit_step(fit, imagine_outcomes(fit$spec$plan, slice, forecast[at]), "imagine")$fit
+      fit <- fit_step(fit, imagine_outcomes(fit$spec$plan, slice, forecast[at, 1]), "imagine")$fit
     }
   }
   forecast

@@ -1,12 +1,18 @@
 # The log has an entry for each batch, in the stream's order. `row` is each row's place among all
 # the rows that the fit was given.
-log_rows <- function(fit, rows, lanes, offset) {
+log_rows <- function(fit, rows, outputs, offset) {
   keep <- fit$spec$control$keep
   if (keep == "none") {
     return(fit)
   }
-  if (keep == "forecasts") lanes <- lapply(lanes, `[`, c("score_weight", "forecast"))
-  entry <- c(rows[c("keys", "subject", "time", "y")], list(row = offset + rows$row, lanes = lanes))
+  if (keep == "forecasts") {
+    outputs <- lapply(outputs, function(output) {
+      output[!names(output) %in% c("candidates", "weights")]
+    })
+  }
+  entry <- c(
+    rows[c("keys", "subject", "time", "y")], list(row = offset + rows$row, outputs = outputs)
+  )
   fit["log"] <- list(pile_push(fit$log, entry))
   fit
 }
@@ -22,14 +28,18 @@ open_log <- function(fit, needs, what) {
 
 log_keys <- function(read) read(function(entry) entry$keys[entry$subject])
 
-# One horizon's output, shaped as lane_step() gives it.
-log_lane <- function(read, fit, lane, parts) {
+# Parts of one output, shaped as lane_step() gives them.
+log_output <- function(read, fit, output, parts) {
+  learners <- seq_along(fit$spec$library$names)
+  columns <- list(
+    candidates = learners, weights = learners, bounds = bound_names(fit$spec$intervals)
+  )
   lapply(stats::setNames(nm = parts), function(part) {
-    if (!part %in% c("candidates", "weights")) {
-      return(read(function(entry) entry$lanes[[lane]][[part]]))
+    if (is.null(columns[[part]])) {
+      return(read(function(entry) entry$outputs[[output]][[part]]))
     }
-    lapply(seq_along(fit$spec$library$names), function(k) {
-      read(function(entry) entry$lanes[[lane]][[part]][[k]])
+    sapply(columns[[part]], simplify = FALSE, function(k) {
+      read(function(entry) entry$outputs[[output]][[part]][[k]])
     })
   })
 }

@@ -3,7 +3,7 @@
 fit_format <- 1L
 
 new_fit <- function(spec) {
-  lane <- list(design = NULL, shared = NULL, rule = NULL, totals = NULL)
+  lane <- list(design = NULL, learners = NULL, rule = NULL, intervals = NULL, totals = NULL)
   state <- list(
     panel = new_panel_state(), subjects = NULL, lanes = rep(list(lane), length(spec$horizon))
   )
@@ -41,7 +41,7 @@ complete_spec <- function(spec, formula, historical, individual, data, history) 
   }
   planner <- new_planner(formula, names(data), reserved, has_grid = !is.null(layout$step))
   spec$formula <- deparse1(formula)
-  spec$library <- new_library(historical, individual, planner)
+  spec$library <- new_library(historical, individual, planner, spec$loss)
   spec$pooling <- bind_pooling(spec$pooling, planner)
   spec$plan <- finish_plan(planner)
   spec$layout <- complete_layout(layout, unique(unlist(spec$plan$columns)), data, history)
@@ -93,20 +93,32 @@ check_can_start <- function(library) {
   }
 }
 
-# A subject's record has these slots, then for each horizon: two for the features, one for the rule
-# and one for each individual learner. The covariates are NULL for a subject only seen in `history`.
+# A subject's record has these slots, then those of each horizon. The covariates are NULL for a
+# subject only seen in `history`.
 slot_clock <- 1L
 slot_covariates <- 2:3
 
 lane_slots <- function(spec, lane) {
-  width <- 3L + length(spec$library$individual)
-  slots <- 3L + (lane - 1L) * width + seq_len(width)
-  list(features = slots[1:2], rule = slots[3], individual = slots[-(1:3)], last = slots[width])
+  counts <- c(
+    features = 2L, individual = length(spec$library$individual), spreads = spec$library$spreads,
+    rule = quantile_count(spec$loss), intervals = length(spec$intervals$level)
+  )
+  before <- 3L + (lane - 1L) * sum(counts) + cumsum(counts) - counts
+  Map(function(first, count) first + seq_len(count), before, counts)
 }
 
 subject_slots <- function(fit, keys) {
-  count <- lane_slots(fit$spec, length(fit$spec$horizon))$last
+  count <- max(unlist(lane_slots(fit$spec, length(fit$spec$horizon))))
   with_intact_state(core_store_get(fit$state$subjects, keys, count))
+}
+
+# What each of a fit's outputs is of. A column that does not vary has no part in the `name`.
+output_table <- function(spec) {
+  quantiles <- quantile_count(spec$loss)
+  table <- list(horizon = rep(as.integer(spec$horizon), each = quantiles))
+  table$tau <- rep(spec$loss$tau, length(spec$horizon))
+  parts <- list(if (length(spec$horizon) > 1) paste0("h", table$horizon), quantile_names(spec$loss))
+  c(table, list(name = do.call(paste, c(parts[lengths(parts) > 0], sep = "_"))))
 }
 
 read_clocks <- function(slots) with_intact_state(core_read_clocks(slots[[slot_clock]]))

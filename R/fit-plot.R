@@ -2,7 +2,8 @@
 #'
 #' Draws any of four panels:
 #'
-#' * `"forecasts"`: one subject's outcomes and forecasts over time.
+#' * `"forecasts"`: one subject's outcomes and forecasts over time, with a band for the widest
+#'   interval or else the outer quantiles.
 #' * `"weights"`: that subject's weights over time. Beyond the eight learners with the most weight,
 #'   the others are shown together.
 #' * `"risk"`: the risk of the ensemble and of each learner, over all subjects.
@@ -12,6 +13,7 @@
 #' @param type The panels to draw, as text. `NULL` is all that the fit's `keep` allows.
 #' @param id The subject to show, as a value of the id column. `NULL` is the one with the most rows.
 #' @param horizon One of the fit's horizons. `NULL` is the first.
+#' @param tau One of the fit's quantiles, for the weights and risks. `NULL` is the most central.
 #' @param ... Must be empty.
 #' @return `x`, invisibly.
 #' @export
@@ -19,7 +21,7 @@
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
 #' plot(fit)
 #' plot(fit, type = "weights", id = "21")
-plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ...) {
+plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ..., tau = NULL) {
   check_no_dots(...)
   fit <- check_fit(x)
   panels <- list(
@@ -33,6 +35,7 @@ plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ...) {
   type <- vapply(type, check_choice, "", arg = "type", choices = names(panels))
   lane <- match(check_number(horizon %||% fit$spec$horizon[1], "horizon"), fit$spec$horizon)
   if (is.na(lane)) stop_argument("horizon", paste("one of", enumerate(fit$spec$horizon)), horizon)
+  lane <- (lane - 1) * quantile_count(fit$spec$loss) + chosen_quantile(fit$spec$loss, tau)
   rows <- if (any(type != "risk")) plotted_rows(fit, lane, id, any(type %in% c("weights", "share")))
 
   with_panels(length(type), for (panel in panels[type]) panel(fit, lane, rows))
@@ -49,14 +52,29 @@ plotted_rows <- function(fit, lane, id, with_weights) {
     stop_argument("id", "one subject of the stream", id)
   }
   key <- if (is.null(id)) distinct[which.max(tabulate(subject))] else as_key(id)
-  rows <- log_lane(read, fit, lane, c("score_weight", "forecast", if (with_weights) "weights"))
+  rows <- log_output(read, fit, lane, c("score_weight", "forecast", if (with_weights) "weights"))
   rows$y <- read(function(entry) entry$y)
   rows$time <- read(function(entry) entry$time)
   rows$subject <- subject
+  rows$band <- plotted_band(read, fit, lane)
   rows$at <- which(keys == key)[order(rows$time[keys == key])]
   rows$shown_time <- restore_column(rows$time[rows$at], fit$spec$layout$time_prototype)
   rows$title <- if (!is.null(fit$spec$layout$id)) paste0(", ", fit$spec$layout$id, " ", key)
   rows
+}
+
+# The lower and upper edges of the band for an output's horizon, or NULL.
+plotted_band <- function(read, fit, output) {
+  spec <- fit$spec
+  before <- output - 1 - (output - 1) %% quantile_count(spec$loss)
+  if (!is.null(spec$intervals)) {
+    return(utils::tail(log_output(read, fit, before + 1, "bounds")$bounds, 2))
+  }
+  if (quantile_count(spec$loss) > 1) {
+    lapply(before + c(which.min(spec$loss$tau), which.max(spec$loss$tau)), function(edge) {
+      log_output(read, fit, edge, "forecast")$forecast
+    })
+  }
 }
 
 plot_forecasts <- function(fit, lane, rows) {
@@ -64,9 +82,14 @@ plot_forecasts <- function(fit, lane, rows) {
   forecast <- rows$forecast[rows$at]
   # A forecast made from nothing is 0, and would flatten the picture.
   forecast[rows$score_weight[rows$at] == 0 & forecast == 0] <- NA
+  banded <- rows$at[!is.na(forecast) & is.finite(Reduce(`+`, rows$band, 0 * rows$time)[rows$at])]
+  edges <- c(rows$band[[1]][banded], rev(rows$band[[2]][banded]))
   graphics::plot(
     rows$shown_time, y,
-    ylim = with_headroom(c(y, forecast)), pch = 16, cex = 0.7, col = "grey35",
+    panel.first = if (length(edges) > 0) {
+      graphics::polygon(rows$time[c(banded, rev(banded))], edges, col = "#F7DFCC", border = NA)
+    },
+    ylim = with_headroom(c(y, forecast, edges)), pch = 16, cex = 0.7, col = "grey35",
     xlab = fit$spec$layout$time %||% "Row", ylab = code_text(fit$spec$plan$outcome),
     main = paste0("Forecasts", rows$title)
   )
@@ -86,7 +109,7 @@ plot_weights <- function(fit, lane, rows) {
 }
 
 plot_risk <- function(fit, lane, rows) {
-  table <- risk_table(fit$state$lanes[[lane]]$totals, fit$spec$horizon[lane], fit)
+  table <- risk_table(lane, fit)
   kinds <- c("ensemble", "historical", "individual")
   plot_ranked(table$risk, table$learner, table$role, "Mean loss", "Risk, all subjects", kinds)
 }

@@ -27,6 +27,7 @@
 #' | `own_mean` | individual | The subject's mean. |
 #' | `own_ewma_slow`, `own_ewma`, `own_ewma_fast` | individual | EWMAs: 0.05, 0.2 and 0.5. |
 #' | `own_regression` | individual | `lrn_rls(0.995, start = "pooled")`. |
+#' | `pooled_quantile` | historical | For quantiles only: [lrn_quantile()] on the same summaries. |
 #'
 #' A learner that has nothing to go by yet gives the *population's forecast*, which is that of
 #' `pooled`.
@@ -57,7 +58,7 @@
 #' @param loss What is being forecast; see [loss_square()].
 #' @param horizon Whole numbers: how many rows, or steps, ahead to forecast.
 #' @param cv What trains and what validates; see [cv_rolling_origin()].
-#' @param intervals Must be `NULL`: the forecasts are points.
+#' @param intervals `NULL`, or how to calibrate intervals; see [interval_aci()].
 #' @param step `NULL`, or the spacing of the time grid, as a `difftime` or a number in the units of
 #'   `time`. Lags and horizons then count steps rather than readings, and each subject's times must
 #'   lie a whole number of steps apart.
@@ -88,13 +89,13 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
   check_given(formula, "formula")
   check_data(data, "data")
   if (!is.null(history)) check_data(history, "history")
-  if (!is.null(intervals)) {
+  check_part(rule, "rule", "posl_rule", "rule_convex()")
+  if (inherits(cv, "posl_cv") && cv$name == "vfold") {
     stop_posl(
-      "unsupported", "Intervals are not available.", "Use `intervals = NULL`.",
-      argument = "intervals"
+      "unsupported", "`cv_vfold()` ignores time.", "Use it in `super_learner()`.",
+      argument = "cv"
     )
   }
-  check_part(rule, "rule", "posl_rule", "rule_convex()")
   spec <- list(
     pooling = check_part(pooling, "pooling", "posl_pooling", "pool_adaptive()"),
     decay = check_part(decay, "decay", "posl_decay", "decay_none()"),
@@ -110,6 +111,7 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
     )
   )
   spec$rule <- bind_rule(rule, loss, decay)
+  spec$intervals <- bind_intervals(intervals, loss, stream = TRUE)
   fit <- new_fit(complete_spec(spec, formula, historical, individual, data, history))
 
   trouble <- new_trouble()

@@ -6,8 +6,8 @@
 #' @param x,object A fit made by [posl()], or its summary.
 #' @param ... Ignored.
 #' @return `print()` returns its argument, invisibly. `summary()` returns a list of class
-#'   `posl_summary` with the number of `rows` and `subjects`, the `settings` as text, and the `risk`
-#'   table.
+#'   `posl_summary` with the number of `rows` and `subjects`, the `settings` as text, the `risk`
+#'   table and, with intervals, their scores in `intervals`.
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
@@ -18,6 +18,7 @@ summary.posl_fit <- function(object, ...) {
   spec <- fit$spec
   roles <- table(factor(spec$library$roles, c("historical", "individual")))
   keepers <- spec$library$names[gather(library_learners(spec$library), "keeps_rows")]
+  if (startsWith(spec$rule$name, "convex_")) keepers <- c(keepers, spec$rule$label)
   settings <- c(
     Formula = spec$formula,
     Stream = paste(
@@ -26,12 +27,14 @@ summary.posl_fit <- function(object, ...) {
     Learners = paste(roles, names(roles), collapse = ", "),
     `Keep rows` = if (length(keepers) > 0) enumerate(keepers),
     Weights = paste(gather(spec[c("rule", "pooling", "decay")], "label"), collapse = ", "),
-    Loss = spec$loss$label
+    Loss = spec$loss$label,
+    Intervals = spec$intervals$label
   )
   structure(
     list(
       rows = fit$state$panel$rows, subjects = fit$state$panel$subjects, settings = settings,
-      risk = risk(fit)
+      risk = risk(fit), title = "Personalized online super learner",
+      intervals = if (!is.null(spec$intervals) && spec$control$keep != "none") score_fit(fit)
     ),
     class = "posl_summary"
   )
@@ -40,35 +43,49 @@ summary.posl_fit <- function(object, ...) {
 #' @rdname summary.posl_fit
 #' @export
 print.posl_fit <- function(x, ...) {
-  summary <- summary(x)
-  tables <- split(summary$risk, summary$risk$horizon)
-  lines <- vapply(tables, function(table) {
-    if (is.na(table$risk[1])) {
+  print_briefly(summary(x))
+  invisible(x)
+}
+
+# The risks of several quantiles are averaged.
+print_briefly <- function(summary) {
+  risk <- summary$risk
+  lines <- vapply(split(risk, risk$horizon %||% 1), function(table) {
+    risks <- tapply(table$risk, factor(table$learner, unique(table$learner)), mean)
+    if (is.na(risks[1])) {
       return("no row has been scored")
     }
-    best <- 1 + which.min(replace(table$risk[-1], is.na(table$risk[-1]), Inf))
-    shown <- format(table$risk[c(1, best)], digits = 4, trim = TRUE)
-    sprintf("%s (best learner: %s, %s)", shown[1], table$learner[best], shown[2])
+    best <- 1 + which.min(replace(risks[-1], is.na(risks[-1]), Inf))
+    shown <- format(risks[c(1, best)], digits = 4, trim = TRUE)
+    sprintf("%s (best learner: %s, %s)", shown[1], names(risks)[best], shown[2])
   }, "")
   names(lines) <- if (length(lines) == 1) "Risk" else paste0("Risk, h", names(lines))
-  print_settings("Personalized online super learner", c(summary$settings, lines))
-  invisible(x)
+  print_settings(summary$title, c(summary$settings, lines))
 }
 
 #' @rdname summary.posl_fit
 #' @export
 print.posl_summary <- function(x, ...) {
-  print_settings("Personalized online super learner", x$settings)
+  print_settings(x$title, x$settings)
   table <- x$risk
   table$weight <- ifelse(is.na(table$weight), "", sprintf("%.3f", table$weight))
   if (all(table$horizon == 1)) table$horizon <- NULL
   cat("\n")
   print(table, digits = 4, row.names = FALSE)
+  print_interval_scores(x$intervals)
   unscored <- x$rows - table$n[1]
   if (unscored > 0) {
     cat("\nNot scored: ", counted(unscored, "row"), "; see ?risk.\n", sep = "")
   }
   invisible(x)
+}
+
+print_interval_scores <- function(table) {
+  if (!is.null(table)) {
+    if (all(table$horizon == 1)) table$horizon <- NULL
+    cat("\n")
+    print(table, digits = 4, row.names = FALSE)
+  }
 }
 
 print_settings <- function(title, settings) {

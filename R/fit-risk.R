@@ -9,9 +9,10 @@
 #' @param by `"all"` for one table, or `"subject"` for one for each subject, which needs
 #'   `keep = "all"`.
 #' @param ... Must be empty.
-#' @return A data frame with a row for the ensemble, then one for each learner, for each horizon.
-#'   Its columns are `learner`, `role`, `horizon`, `n` (rows scored), `risk` and `weight` (the
-#'   learner's mean weight). With `by = "subject"`, the id comes first.
+#' @return A data frame with a row for the ensemble, then one for each learner, for each horizon
+#'   and quantile.
+#'   Its columns are `learner`, `role`, `horizon`, `tau` (for a pinball loss), `n` (rows scored),
+#'   `risk` and `weight` (the learner's mean weight). With `by = "subject"`, the id comes first.
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
@@ -26,7 +27,7 @@ risk.posl_fit <- function(object, by = c("all", "subject"), ...) {
   fit <- check_fit(object)
   by <- check_choice(by, "by", c("all", "subject"))
   tables <- if (by == "all" || is.null(fit$spec$layout$id)) {
-    Map(risk_table, lapply(fit$state$lanes, `[[`, "totals"), fit$spec$horizon, list(fit))
+    lapply(seq_along(output_table(fit$spec)$horizon), risk_table, fit = fit)
   } else {
     subject_risk_tables(fit)
   }
@@ -51,9 +52,12 @@ risk_totals <- function(output, y, loss, group = NULL) {
   do.call(rbind, lapply(totals, matrix, ncol = 4))
 }
 
-risk_table <- function(totals, horizon, fit) {
-  library <- fit$spec$library
-  risk_frame(totals, library$names, library$roles, list(horizon = as.integer(horizon)))
+# Of one output, from its running totals unless others are given.
+risk_table <- function(output, fit, totals = NULL) {
+  totals <- totals %||% unlist(lapply(fit$state$lanes, `[[`, "totals"), recursive = FALSE)[[output]]
+  table <- output_table(fit$spec)
+  lane <- lapply(table[names(table) != "name"], `[`, output)
+  risk_frame(totals, fit$spec$library$names, fit$spec$library$roles, lane)
 }
 
 # `lane` has the columns that say which horizon or quantile the totals are of.
@@ -80,10 +84,10 @@ subject_risk_tables <- function(fit) {
   keys <- stream_keys(fit)
   subject <- match(log_keys(read), keys)
   y <- read(function(entry) entry$y)
-  lapply(seq_along(fit$spec$horizon), function(lane) {
-    output <- log_lane(read, fit, lane, c("score_weight", "forecast", "candidates", "weights"))
-    totals <- risk_totals(output, y, fit$spec$loss, subject)
-    table <- risk_table(totals, fit$spec$horizon[lane], fit)
+  losses <- rep(quantile_losses(fit$spec$loss), length(fit$spec$horizon))
+  lapply(seq_along(losses), function(i) {
+    output <- log_output(read, fit, i, c("score_weight", "forecast", "candidates", "weights"))
+    table <- risk_table(i, fit, risk_totals(output, y, losses[[i]], subject))
     owner <- rep_len(seq_along(keys), nrow(table))
     user_frame(fit, keys[owner], NULL, table)[order(owner), ]
   })

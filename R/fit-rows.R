@@ -1,8 +1,12 @@
 # Reads everything that the stages need from a data frame. Nothing is learned until all of it has
 # passed its checks.
 read_rows <- function(fit, data, source, trouble, weights = NULL) {
-  spec <- fit$spec
-  rows <- read_panel(fit, data, source, names(spec$layout$prototypes), trouble)
+  rows <- read_panel(fit, data, source, names(fit$spec$layout$prototypes), trouble)
+  complete_rows(fit, add_outcomes(rows, fit$spec, data, weights))
+}
+
+# Adds the outcomes `y`, and the `weight` of each row, which is 0 without an outcome.
+add_outcomes <- function(rows, spec, data, weights) {
   rows$y <- read_outcome(spec$plan, rows)
   label <- code_text(spec$plan$outcome)
   check_outcome_range(spec, rows, label)
@@ -10,7 +14,7 @@ read_rows <- function(fit, data, source, trouble, weights = NULL) {
   if (anyNA(rows$y)) {
     absent <- which(is.na(rows$y))
     rows$weight[absent] <- 0
-    if (source != "history") {
+    if (rows$source != "history") {
       note_trouble(
         rows, sprintf("The outcome `%s` is missing, so nothing was learned", label), absent
       )
@@ -18,7 +22,7 @@ read_rows <- function(fit, data, source, trouble, weights = NULL) {
   }
   what <- sprintf("The outcome `%s` has no finite loss, so it was not scored", label)
   note_trouble(rows, what, undefined_outcomes(spec$loss, rows$y))
-  complete_rows(fit, rows)
+  rows
 }
 
 # The same for rows that are only forecast. Their outcomes are withheld, and columns that are only

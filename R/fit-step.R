@@ -1,4 +1,5 @@
-# Sends rows through the stages. Returns the new `fit`, and in `lanes` each horizon's output.
+# Sends rows through the stages. Returns the new `fit`, and in `outputs` one for each horizon
+# and quantile, the quantiles changing fastest.
 #
 # `mode` is one of
 #   "stream"   forecast, then learn
@@ -13,20 +14,23 @@ fit_step <- function(fit, rows, mode) {
   }
   slots <- subject_slots(fit, rows$keys)
   rows$mode <- mode
+  rows$tau <- wanted_quantiles(spec$loss)
   with_intact_state({
     panel <- panel_step(fit$state$panel, slots[[slot_clock]], rows, spec)
-    if (mode == "history") panel$batch$fold <- history_folds(rows)
-    lanes <- vector("list", length(spec$horizon))
-    for (h in seq_along(lanes)) {
+    if (mode == "history") {
+      panel$batch[c("fold", "folds")] <- list(history_folds(rows), history_fold_count)
+    }
+    outputs <- list()
+    for (h in seq_along(spec$horizon)) {
       batch <- c(panel$batch, panel$lanes[[h]])
       lane <- lane_step(fit$state$lanes[[h]], slots, lane_slots(spec, h), batch, spec)
       fit$state$lanes[[h]] <- lane$state
       slots <- lane$slots
-      lanes[[h]] <- lane$output
+      outputs <- c(outputs, lane$outputs)
     }
   })
   if (mode == "predict") {
-    return(list(lanes = lanes))
+    return(list(outputs = outputs))
   }
   fit$state$panel <- panel$state
   slots[[slot_clock]] <- panel$clocks
@@ -37,35 +41,74 @@ fit_step <- function(fit, rows, mode) {
     slots[slot_covariates] <- last_covariates(rows, spec$plan$columns$known)
   }
   fit$state$subjects <- core_store_put(fit$state$subjects, rows$keys, slots)
-  list(fit = fit, lanes = lanes)
+  list(fit = fit, outputs = outputs)
 }
 
-# Each horizon is a lane with its own features, learners and rule.
+# Each horizon is a lane with its own features, learners, rule and intervals.
 lane_step <- function(state, slots, at, batch, spec) {
   features <- features_step(state$design, slots[at$features], batch, spec$plan)
-  learners <- learners_step(state$shared, slots[at$individual], batch, features, spec$library)
+  of_learners <- list(individual = slots[at$individual], spreads = slots[at$spreads])
+  learners <- learners_step(state$learners, of_learners, batch, features, spec$library)
   scored <- !learners$blind & batch$age >= spec$cv$first_window & batch$mode != "imagine"
   scored[undefined_outcomes(spec$loss, batch$y)] <- FALSE
   batch$score_weight <- batch$weight * scored
-  rule <- rule_step(state$rule, slots[[at$rule]], batch, learners$candidates, spec)
+  streaming <- batch$mode != "history"
+  rule <- rule_step(state$rule, slots[at$rule], batch, learners$candidates, spec, streaming)
 
-  if (anyNA(rule$forecast)) {
-    alone <- which(is.na(rule$forecast))
-    note_trouble(batch, "Every learner slept, so the forecast is the population's", alone)
-    rule$forecast[alone] <- learners$population[alone]
+  outputs <- intervals <- NULL
+  if (streaming || !is.null(spec$intervals)) {
+    forecasts <- if (streaming) rule$forecasts else history_forecasts(batch, learners, spec)
+    forecasts <- final_forecasts(forecasts, learners$population, batch, spec$loss)
+    intervals <- intervals_step(
+      state$intervals, slots[at$intervals], batch, forecasts, spec$intervals
+    )
+    outputs <- Map(function(forecast, candidates, weights) {
+      list(
+        score_weight = batch$score_weight, forecast = forecast, candidates = candidates,
+        weights = weights
+      )
+    }, forecasts, learners$candidates, rule$weights)
+    outputs[[1]]$bounds <- intervals$bounds
   }
-  output <- list(
-    score_weight = batch$score_weight, forecast = rule$forecast,
-    candidates = learners$candidates, weights = rule$weights
-  )
   totals <- state$totals
-  if (batch$mode == "stream") totals <- (totals %||% 0) + risk_totals(output, batch$y, spec$loss)
-  slots[c(at$features, at$rule, at$individual)] <-
-    c(features$subjects, list(rule$subjects), learners$subjects)
+  if (batch$mode == "stream") {
+    totals <- Map(function(sums, output, loss) {
+      (sums %||% 0) + risk_totals(output, batch$y, loss)
+    }, totals %||% list(NULL), outputs, quantile_losses(spec$loss))
+  }
+  slots[unlist(at)] <- c(
+    features$subjects, learners$subjects$individual, learners$subjects$spreads, rule$subjects,
+    intervals$subjects
+  )
   list(
     state = list(
-      design = features$design, shared = learners$shared, rule = rule$state, totals = totals
+      design = features$design, learners = learners$state, rule = rule$state,
+      intervals = intervals$state, totals = totals
     ),
-    slots = slots, output = output
+    slots = slots, outputs = outputs
   )
+}
+
+# The intervals need an ensemble's errors on `history`. Full pooling gives them cheaply, and is
+# thrown away so that asking for intervals changes no forecast.
+history_forecasts <- function(batch, learners, spec) {
+  spec$pooling <- pool_full()
+  batch$group <- NULL
+  nobody <- rep(list(vector("list", length(batch$keys))), length(learners$candidates))
+  rule_step(NULL, nobody, batch, learners$candidates, spec, forecasting = TRUE)$forecasts
+}
+
+final_forecasts <- function(forecasts, population, batch, loss) {
+  for (q in which(vapply(forecasts, anyNA, NA))) {
+    alone <- which(is.na(forecasts[[q]]))
+    note_trouble(batch, "Every learner slept, so the forecast is the population's", alone)
+    forecasts[[q]][alone] <- population[[q]][alone]
+  }
+  if (length(forecasts) == 1) {
+    forecasts
+  } else {
+    matrix_columns(
+      uncross(do.call(cbind, forecasts), loss)
+    )
+  }
 }

@@ -16,8 +16,9 @@
 #' @param ... Must be empty.
 #' @param weights `NULL`, or a number for each row of `newdata`. With `NULL`, the weights come from
 #'   the fit's column of weights if it has one, and are otherwise 1.
+#' @inheritParams fitted.posl_fit
 #' @return `update()` returns the new fit. `predict()` returns a vector in the order of `newdata`,
-#'   or a matrix with a column for each of several horizons.
+#'   or a matrix with a column for each of several horizons or quantiles.
 #' @export
 #' @examples
 #' early <- ChickWeight[ChickWeight$Time < 20, ]
@@ -37,18 +38,24 @@ update.posl_fit <- function(object, newdata, ..., weights = NULL) {
 
 #' @rdname update.posl_fit
 #' @export
-predict.posl_fit <- function(object, newdata = NULL, ...) {
+predict.posl_fit <- function(object, newdata = NULL, ..., type = c("response", "interval")) {
   check_no_dots(...)
   fit <- check_fit(object)
+  interval <- wants_interval(type, fit$spec$intervals)
   if (is.null(newdata)) {
-    return(fitted(fit))
+    return(fitted(fit, type = type))
   }
   trouble <- new_trouble()
   rows <- read_future_rows(fit, check_data(newdata, "newdata"), "newdata", trouble)
-  lanes <- fit_step(fit, rows, "predict")$lanes
+  outputs <- fit_step(fit, rows, "predict")$outputs
   report_trouble(trouble)
   given <- order(rows$row)
-  by_horizon(lapply(lanes, function(lane) lane$forecast[given]), fit$spec$horizon)
+  if (interval) {
+    return(
+      bounds_by_horizon(fit$spec, function(output) lapply(outputs[[output]]$bounds, `[`, given))
+    )
+  }
+  by_output(lapply(outputs, function(output) output$forecast[given]), fit$spec)
 }
 
 learn_history <- function(fit, history, data, trouble) {
@@ -82,7 +89,7 @@ learn_stream <- function(fit, rows) {
     last <- min(first + size - 1, n)
     slice <- if (n > size) slice_rows(rows, first:last) else rows
     result <- fit_step(fit, slice, "stream")
-    fit <- log_rows(result$fit, slice, result$lanes, offset)
+    fit <- log_rows(result$fit, slice, result$outputs, offset)
     if (bar) cli::cli_progress_update(set = last)
   }
   fit

@@ -13,6 +13,11 @@
 #' `weights` gets the row weights. Without one, rows of weight 0 are left out and the others count
 #' the same.
 #'
+#' @section Quantiles:
+#' A function that has an argument called `tau` gets the quantiles of the loss: those of
+#' [loss_pinball()], 0.5 for the absolute and percentage losses, and otherwise `NULL`. `predict` may
+#' then return a matrix with a column for each. One number for each row stands for all of them.
+#'
 #' @section Failure, seeds and saving:
 #' If a function fails, or a forecast is not finite, the learner sleeps for the rows concerned and
 #' the others share its weight. Before `min_rows` it gives the population's forecast.
@@ -59,6 +64,18 @@ new_learner <- function(fit, predict, update = NULL, ..., name = "custom", formu
   )
 }
 
+# Calls one of the user's functions with `...`, and with those of the optional arguments it names.
+call_learner <- function(fn, learner, batch, ..., weights = NULL) {
+  if (is.character(fn)) fn <- get(fn)
+  optional <- list(weights = weights, tau = batch$tau, settings = learner$settings)
+  optional <- optional[intersect(names(optional), names(formals(fn)))]
+  # The data goes by name, so that a model's record of its call stays small.
+  eval(
+    as.call(c(quote(fn), quote(...), lapply(stats::setNames(nm = names(optional)), as.symbol))),
+    optional
+  )
+}
+
 # Runs the user's code. Returns its `value` or its `failure`, and notes its warnings.
 attempt <- function(learner, batch, at, code) {
   tryCatch(
@@ -76,7 +93,7 @@ fit_model.posl_learner_custom <- function(learner, previous, examples, context) 
   model <- previous %||% model_columns(examples, context$design)
   x <- model_matrix(model, examples$x)
   call_with <- function(fn, ...) {
-    if ("weights" %in% names(formals(fn))) fn(..., weights = examples$weight) else fn(...)
+    call_learner(fn, learner, context$batch, ..., weights = examples$weight)
   }
   seed_for(context$batch, learner, context$subject, context$step)
   result <- attempt(learner, context$batch, context$at, if (is.null(previous)) {
@@ -113,11 +130,14 @@ try_forecast <- function(learner, model, batch, at, x) {
     return(model["failure"])
   }
   attempt(learner, batch, at, {
-    value <- learner$functions$predict(model$object, model_matrix(model, x))
-    if (!(is.numeric(value) || is.logical(value)) || length(value) != length(at)) {
+    value <- call_learner(
+      learner$functions$predict, learner, batch, model$object, model_matrix(model, x)
+    )
+    columns <- max(1, length(batch$tau))
+    if (!(is.numeric(value) || is.logical(value)) || !length(value) %in% (length(at) * c(1, columns))) {
       stop(sprintf("`predict` gave %s for %s.", describe(value), counted(length(at), "row")))
     }
-    as.double(value)
+    rep_len(as.double(value), length(at) * columns)
   })
 }
 
@@ -125,12 +145,12 @@ forecast_one <- function(learner, model, batch, at, x) {
   seed_for(batch, learner, batch$keys[batch$subject[at]], batch$age[at], "predict")
   result <- try_forecast(learner, model, batch, at, x)
   if (!is.null(result$failure)) note_sleep(learner, batch, at, result$failure)
-  result$value %||% NA_real_
+  result$value %||% rep(NA_real_, max(1, length(batch$tau)))
 }
 
 #' @export
 shared_forecast.posl_learner_custom <- function(learner, fits, batch, design) {
-  forecast <- rep(NA_real_, length(batch$y))
+  forecast <- matrix(NA_real_, length(batch$y), max(1, length(batch$tau)))
   for (version in setdiff(unique(fits$version), 0L)) {
     model <- fits$models[[version]]
     if (is.null(model)) next
@@ -143,27 +163,28 @@ shared_forecast.posl_learner_custom <- function(learner, fits, batch, design) {
     before <- rng_state()
     together <- try_forecast(learner, model, batch, at, x)
     # Row by row, a failure stays in its row, and random draws do not depend on the other rows.
-    forecast[at] <- if (is.null(together$failure) && identical(before, rng_state())) {
+    forecast[at, ] <- if (is.null(together$failure) && identical(before, rng_state())) {
       together$value
     } else {
-      vapply(seq_along(at), function(i) {
+      t(vapply(seq_along(at), function(i) {
         forecast_one(learner, model, batch, at[i], x[i, , drop = FALSE])
-      }, 0)
+      }, forecast[1, ]))
     }
   }
-  forecast
+  matrix_columns(forecast)
 }
 
 #' @export
 individual_step.posl_learner_custom <- function(learner, states, batch, design, start) {
-  forecast <- start$forecast
+  forecast <- do.call(cbind, start$forecast)
   rows <- split.default(seq_along(batch$subject), batch$subject)
   for (s in seq_along(rows)) {
-    result <- run_subject(learner, states[[s]], batch, design, rows[[s]], forecast[rows[[s]]])
+    at <- rows[[s]]
+    result <- run_subject(learner, states[[s]], batch, design, at, forecast[at, , drop = FALSE])
     states[[s]] <- result$state
-    forecast[rows[[s]]] <- result$forecast
+    forecast[at, ] <- result$forecast
   }
-  list(states = states, forecast = forecast)
+  list(states = states, forecast = matrix_columns(forecast))
 }
 
 # The state holds the subject's kept `rows` with their `age`, how many rows the `model` has been
@@ -178,7 +199,7 @@ run_subject <- function(learner, state, batch, design, at, forecast) {
   offered <- state$offered %||% 0
   for (i in seq_along(at)) {
     due <- kept$age < batch$trained[at[i]]
-    if (any(due & kept$age >= offered) && (started || sum(due) >= learner$schedule[["min_rows"]])) {
+    if (sum(due & kept$age >= offered) >= rows_to_refit(learner, started, sum(kept$age < offered))) {
       offered <- batch$trained[at[i]]
       previous <- if (started) model
       context <- fit_context(batch, design, at[i], fresh$key[1], offered)
@@ -189,9 +210,18 @@ run_subject <- function(learner, state, batch, design, at, forecast) {
       }
     }
     if (!is.null(model)) {
-      forecast[i] <- forecast_one(learner, model, batch, at[i], fresh$x[i, , drop = FALSE])
+      forecast[i, ] <- forecast_one(learner, model, batch, at[i], fresh$x[i, , drop = FALSE])
     }
   }
   state <- list(rows = kept, model = model, started = started, offered = offered)
   list(state = state, forecast = forecast)
+}
+
+# How many new rows call for a subject's next fit, when the last was to `fitted` kept rows.
+rows_to_refit <- function(learner, started, fitted) {
+  schedule <- learner$schedule
+  if (fitted == 0 && !started) {
+    return(schedule[["min_rows"]])
+  }
+  if (isTRUE(learner$paced)) max(schedule[["every"]], schedule[["growth"]] * fitted) else 1
 }

@@ -8,7 +8,7 @@ default_regression <- function(formula = NULL, ridge = 0) {
 
 # No setting depends on the units of the outcome or of time. The summaries enter as distances from
 # the last value, so that the penalty acts on the scale of a subject's changes, not of its level.
-default_library <- function(outcome) {
+default_library <- function(outcome, loss) {
   with_outcome <- function(formula) {
     eval(do.call(substitute, list(formula, list(y = outcome))), baseenv())
   }
@@ -19,7 +19,7 @@ default_library <- function(outcome) {
       I(rolling_mean(y, Inf) - lags(y, 1)) + rolling_sd(y, 5) +
       sqrt(time_since(y)) + I(sqrt(time_since(y)) * (rolling_ewma(y, 0.1) - lags(y, 1)))
   )
-  list(
+  library <- list(
     historical = list(
       pooled = default_regression(),
       pooled_last = default_regression(with_outcome(quote(~ lags(y, 1)))),
@@ -33,4 +33,10 @@ default_library <- function(outcome) {
       own_regression = lrn_rls(0.995, start = "pooled")
     )
   )
+  if (is_kinked(loss)) {
+    quantile <- lrn_quantile(ridge = 20, formula = with_outcome(summaries))
+    quantile$parameters[["toward_last"]] <- 1
+    library$historical$pooled_quantile <- quantile
+  }
+  library
 }

@@ -57,7 +57,7 @@ shared_learn.posl_learner <- function(learner, state, batch, design, cuts) {
 shared_cross_fit.posl_learner <- function(learner, batch, design) {
   teaching <- which(batch$weight > 0)
   kept <- as_examples(batch, design, teaching)
-  models <- lapply(seq_len(history_fold_count + 1), function(fold) {
+  models <- lapply(seq_len(batch$folds + 1), function(fold) {
     others <- take_examples(kept, batch$fold[teaching] != fold)
     if (length(others$y) >= learner$schedule[["min_rows"]]) {
       fit_model(learner, NULL, others, fit_context(batch, design, 1L, "", -fold))

@@ -5,12 +5,13 @@
 #   historical  the place in `shared` of each historical candidate
 #   individual  learners with a state for each subject; `start`, if any, is the place in `shared`
 #               of the coefficients it starts from
+#   spreads     how many means are turned into quantiles: the population's, then the candidates'
 #   names, roles  of the candidates, the historical ones first
 
 max_candidates <- 500
 
-new_library <- function(historical, individual, planner) {
-  defaults <- default_library(planner$outcome)
+new_library <- function(historical, individual, planner, loss) {
+  defaults <- default_library(planner$outcome, loss)
   learners <- list(
     historical = check_learners(historical %||% defaults$historical, "historical"),
     individual = check_learners(individual %||% defaults$individual, "individual")
@@ -27,7 +28,10 @@ new_library <- function(historical, individual, planner) {
   learners <- c(learners$historical, learners$individual)
   names <- candidate_names(learners, roles)
   learners <- unname(Map(bind_learner, learners, names, list(planner)))
-  share_learners(learners, roles, names, bind_learner(default_regression(), "population", planner))
+  population <- bind_learner(default_regression(), "population", planner)
+  library <- share_learners(learners, roles, names, population)
+  library$spreads <- if (is.null(loss$tau)) 0L else 1L + sum(gather(learners, "gives_mean"))
+  library
 }
 
 # Learners that differ only in name are run once.
@@ -67,7 +71,7 @@ check_learners <- function(learners, arg) {
 }
 
 # A name that the user gave stays, unless both roles have it.
-candidate_names <- function(learners, roles) {
+candidate_names <- function(learners, roles, prefix = TRUE) {
   given <- rlang::names2(learners)
   repeated <- given != "" & (duplicated(paste(roles, given)) | given == "ensemble")
   if (any(repeated)) {
@@ -80,7 +84,7 @@ candidate_names <- function(learners, roles) {
   }
   stems <- ifelse(given == "", gather(learners, "stem"), given)
   plain <- given != "" & !given %in% given[duplicated(given)]
-  names <- ifelse(plain, given, paste(roles, stems, sep = "_"))
+  names <- ifelse(plain | !prefix, stems, paste(roles, stems, sep = "_"))
   names[order(!plain)] <- make.unique(names[order(!plain)], sep = "_")
   names
 }

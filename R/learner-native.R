@@ -21,17 +21,19 @@ shared_learn.posl_learner_least_squares <- function(learner, state, batch, desig
 
 #' @export
 shared_cross_fit.posl_learner_least_squares <- function(learner, batch, design) {
-  core_pooled_cross_fit(batch, learner, design, history_fold_count)
+  core_pooled_cross_fit(batch, learner, design, batch$folds)
 }
 
 #' @export
 shared_forecast.posl_learner <- function(learner, fits, batch, design) {
-  core_linear_forecast(fits, design$x)
+  list(core_linear_forecast(fits, design$x))
 }
 
 #' @export
 individual_step.posl_learner <- function(learner, states, batch, design, start) {
   # A subject's one row without a past says nothing about its later ones; see linear_model.h.
   if (design$last > 0) batch$weight[is.na(design$x[[design$last]])] <- 0
-  core_individual(batch, states, learner, design, start)
+  start$forecast <- start$forecast[[1]]
+  result <- core_individual(batch, states, learner, design, start)
+  list(states = result$states, forecast = list(result$forecast))
 }

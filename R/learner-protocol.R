@@ -7,10 +7,13 @@
 # before each of `cuts`.
 shared_learn <- function(learner, state, batch, design, cuts) UseMethod("shared_learn")
 
-# Takes in `history`. Returns its `state`, and in `models` a fit without each fold, then one to all.
+# Takes in `history`, whose rows have a `fold` from 1 to `folds`. Returns its `state`, and in
+# `models` a fit without each fold, then one to all.
 shared_cross_fit <- function(learner, batch, design) UseMethod("shared_cross_fit")
 
-# One forecast for each row, missing where the learner has none.
+# A forecast is a list of columns: one for the mean, or one for each quantile that is wanted.
+
+# The forecast of each row, missing where the learner has none.
 shared_forecast <- function(learner, fits, batch, design) UseMethod("shared_forecast")
 
 # Runs a batch as an individual learner. Returns each subject's `states` and each row's `forecast`.
@@ -22,17 +25,19 @@ individual_step <- function(learner, states, batch, design, start) UseMethod("in
 # learner `updates`.
 fit_model <- function(learner, previous, examples, context) UseMethod("fit_model")
 
-# `name` finds the individual learner in the core; `stem` names an unnamed candidate.
+# `name` finds the individual learner in the core; `stem` names an unnamed candidate. If it
+# `gives_mean`, quantiles are made from its errors; otherwise it is asked for `batch$tau`.
 learner_part <- function(class, name, stem, label, formula, schedule, parameters = NULL,
                          native = TRUE, keeps_rows = FALSE, updates = FALSE, follows_time = FALSE,
-                         outcome_range = c(-Inf, Inf), ...) {
+                         gives_mean = native, outcome_range = c(-Inf, Inf), ...) {
   if (!is.null(formula) && !rlang::is_formula(formula, lhs = FALSE)) {
     stop_argument("formula", "NULL or a one-sided formula, such as `~ . + x`", formula)
   }
   new_part(
     c(class, "posl_learner"), name, label, parameters,
     stem = stem, formula = formula, schedule = schedule, native = native, keeps_rows = keeps_rows,
-    updates = updates, follows_time = follows_time, outcome_range = outcome_range, ...
+    updates = updates, follows_time = follows_time, gives_mean = gives_mean,
+    outcome_range = outcome_range, ...
   )
 }
 

@@ -1,37 +1,83 @@
-# The learner stage: from features to one column of forecasts for each candidate.
+# The learner stage: from features to each candidate's forecasts.
 #
-# `shared` has a state for each shared learner, and `subjects` a list of subjects' states for each
-# individual one. `blind` marks the rows that were forecast before any outcome had arrived.
-learners_step <- function(shared, subjects, batch, features, library) {
+# The state has a state for each `shared` learner, and those of the `spreads` that turn means into
+# quantiles. `subjects` has a list of subjects' states for each `individual` learner and each of the
+# `spreads`. In the result, `candidates` has a list of columns for each quantile, and `blind` marks
+# the rows that were forecast before any outcome had arrived.
+learners_step <- function(state, subjects, batch, features, library) {
   design_of <- function(learner) learner_design(learner, features$design, features$x)
   pooled_batch <- batch
   if (batch$mode == "imagine") pooled_batch$weight[] <- 0
   pooled <- lapply(seq_along(library$shared), function(i) {
     learner <- library$shared[[i]]
-    shared_step(learner, shared[[i]], pooled_batch, design_of(learner))
+    shared_step(learner, state$shared[[i]], pooled_batch, design_of(learner))
   })
-  population <- pooled[[1]]$forecast
-  blind <- is.na(population)
+  blind <- is.na(pooled[[1]]$forecast[[1]])
+  pooled_batch$score_weight <- pooled_batch$weight * !blind
+  spread <- function(means, at) {
+    spread_step(state$spreads[at], subjects$spreads[at], pooled_batch, means[seq_along(at)])
+  }
+  population <- spread(pooled[[1]]$forecast, seq_len(library$spreads > 0))
+  fallback <- function(learner, from = 1L) {
+    forecast <- if (learner$gives_mean || library$spreads == 0) {
+      pooled[[from]]$forecast
+    } else {
+      population$quantiles[[1]]
+    }
+    lapply(forecast, within_range, learner)
+  }
+
   historical <- Map(function(learner, result) {
     unfitted <- which(result$unfitted)
-    replace(result$forecast, unfitted, within_range(population[unfitted], learner))
+    if (length(unfitted) == 0) {
+      return(result$forecast)
+    }
+    Map(
+      function(own, other) replace(own, unfitted, other[unfitted]), result$forecast,
+      fallback(learner)
+    )
   }, library$shared[library$historical], pooled[library$historical])
   own <- Map(function(learner, states) {
-    start <- pooled[[learner$start %||% 1L]]
     start <- c(
-      list(forecast = within_range(start$forecast, learner)),
-      if (!is.null(learner$start)) start$fits
+      list(forecast = fallback(learner, learner$start %||% 1L)),
+      if (!is.null(learner$start)) pooled[[learner$start]]$fits
     )
     individual_step(learner, states, batch, design_of(learner), start)
-  }, library$individual, subjects)
-  candidates <- Map(
-    usable_forecasts, c(historical, lapply(own, `[[`, "forecast")), library_learners(library),
-    MoreArgs = list(batch = batch, blind = blind)
-  )
+  }, library$individual, subjects$individual)
+
+  learners <- library_learners(library)
+  forecasts <- Map(function(forecast, learner) {
+    lapply(forecast, usable_forecasts, learner, batch, blind)
+  }, c(historical, lapply(own, `[[`, "forecast")), learners)
+  means <- which(gather(learners, "gives_mean") & library$spreads > 0)
+  others <- spread(lapply(forecasts[means], `[[`, 1), 1L + seq_along(means))
+  forecasts[means] <- Map(lapply, others$quantiles, list(within_range), learners[means])
   list(
-    shared = lapply(pooled, `[[`, "state"), subjects = lapply(own, `[[`, "states"),
-    candidates = fill_blind(candidates, blind), population = population, blind = blind
+    state = list(
+      shared = lapply(pooled, `[[`, "state"), spreads = c(population$state, others$state)
+    ),
+    subjects = list(
+      individual = lapply(own, `[[`, "states"), spreads = c(population$subjects, others$subjects)
+    ),
+    candidates = lapply(seq_along(forecasts[[1]]), function(q) {
+      fill_blind(lapply(forecasts, `[[`, q), blind)
+    }),
+    population = fallback(list(gives_mean = FALSE)), blind = blind
   )
+}
+
+# Makes quantiles of each of `means`, from the distribution of its past errors.
+spread_step <- function(state, subjects, batch, means) {
+  if (length(means) == 0) {
+    return(NULL)
+  }
+  spec <- calibrator_spec("quantiles", batch$tau, window = 200)
+  errors <- lapply(means, function(mean) batch$y - mean)
+  result <- calibration_step(state, subjects, batch, rep(list(spec), length(means)), errors, errors)
+  result$quantiles <- Map(function(mean, offsets) {
+    lapply(offsets, function(offset) mean + replace(offset, is.na(offset), 0))
+  }, means, result$thresholds)
+  result
 }
 
 # The state is the learner's `own`, its `timeline`, and its `progress`: the rows it has seen, and
@@ -40,7 +86,7 @@ shared_step <- function(learner, state, batch, design) {
   state <- state %||% list(own = NULL, timeline = new_timeline(), progress = c(0, 0))
   if (batch$mode == "history" && !learner$follows_time) {
     learned <- shared_cross_fit(learner, batch, design)
-    whole <- learned$models[history_fold_count + 1]
+    whole <- learned$models[batch$folds + 1]
     fitted <- lengths(whole) > 0
     timeline <- timeline_add(state$timeline, rep(-Inf, fitted), whole[fitted])
     progress <- sum(batch$weight > 0) * c(1, fitted)

@@ -16,7 +16,7 @@
 #' loss(c(1, 4), c(2, 2))
 #' loss(cbind(a = 1:3, b = 3:1), c(2, 2, 3), loss.type = "absolute")
 loss <- function(x, y, pred = NULL, loss.type = list(name = "square"), loss.gradient = FALSE) {
-  type <- as_loss(loss.type, loss.gradient)
+  type <- as_single_loss(loss.type, loss.gradient)
   x <- as_numbers(x, "x")
   y <- as_numbers(y, "y")
   check_recycles <- function(value, arg) {
@@ -64,7 +64,9 @@ as_loss <- function(loss.type, loss.gradient = FALSE) {
 }
 
 # The other way round, for the field `loss.type`.
-as_loss_type <- function(loss) loss$functions$value %||% c(list(name = loss$name), loss$parameters)
+as_loss_type <- function(loss) {
+  loss$functions$value %||% c(list(name = loss$name), loss[intersect("tau", names(loss))])
+}
 
 require_gradient <- function(loss, user) {
   if (!has_gradient(loss)) {
@@ -74,4 +76,16 @@ require_gradient <- function(loss, user) {
       argument = "loss.gradient"
     )
   }
+}
+
+# For functions that take one quantile at a time.
+as_single_loss <- function(...) {
+  loss <- as_loss(...)
+  if (quantile_count(loss) > 1) {
+    stop_posl(
+      "unsupported", "`loss.type` must have one quantile here.", "Make a call for each quantile.",
+      argument = "loss.type"
+    )
+  }
+  loss
 }

@@ -17,7 +17,10 @@
 #' beyond the edge of the range is very costly but finite. An outcome beyond it is an error.
 #' A custom loss runs in R, on one thread, and must be finite.
 #'
-#' @param tau A number between 0 and 1.
+#' @param tau Up to 1,000 distinct numbers from 0 to 1. With several, each quantile has weights of
+#'   its own, and results gain a dimension for them, in the order given.
+#' @param sort `TRUE` to sort each row's combined forecasts, so that quantiles never cross. That
+#'   never raises their total loss. The weights are those before sorting.
 #' @param delta A positive number, in the units of the outcome.
 #' @param bounds Two increasing numbers: the range of the outcome, which is rescaled to 0 to 1.
 #' @param value A `function(x, y)` that gives the loss of each forecast in `x`, where `y` is one
@@ -41,8 +44,14 @@ loss_percentage <- function() new_loss("percentage")
 
 #' @rdname loss_square
 #' @export
-loss_pinball <- function(tau = 0.5) {
-  new_loss("pinball", tau = check_number(tau, "tau", min = 0, max = 1))
+loss_pinball <- function(tau = 0.5, sort = TRUE) {
+  if (anyDuplicated(tau)) stop_argument("tau", "distinct numbers", tau)
+  tau <- check_numbers(tau, "tau", min = 0, max = 1)
+  shown <- if (length(tau) == 1) paste("tau =", tau) else sprintf("c(%s)", enumerate(tau))
+  new_part(
+    "posl_loss", "pinball", sprintf("loss_pinball(%s)", shown), c(tau = tau[1]),
+    tau = tau, sort = check_flag(sort, "sort")
+  )
 }
 
 #' @rdname loss_square

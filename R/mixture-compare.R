@@ -22,7 +22,7 @@
 #' plot(comparison)
 compare_rules <- function(Y, experts, rules = NULL, loss.type = "square", ..., awake = NULL,
                           opera = NULL) {
-  loss <- as_loss(loss.type)
+  loss <- as_single_loss(loss.type)
   problem <- read_hindsight(Y, experts, awake, loss)
   rules <- named_rules(rules, loss)
   timed <- function(method, source, forecast) {

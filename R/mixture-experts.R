@@ -32,7 +32,7 @@ warn_experts <- function(message) {
 }
 
 first_experts <- function(mix, batch) {
-  count <- ncol(batch$experts)
+  count <- last_count(batch$experts)
   check_expert_count(count, mix$training$rule)
   prior <- mix$training$prior %||% rep(1 / count, count)
   by_name <- !is.null(batch$names) && !is.null(names(prior)) && any(names(prior) %in% batch$names)
@@ -49,7 +49,7 @@ first_experts <- function(mix, batch) {
 }
 
 expert_names <- function(experts) {
-  given <- colnames(experts) %||% character(ncol(experts))
+  given <- last_names(experts) %||% character(last_count(experts))
   make.unique(ifelse(is.na(given) | given == "", paste0("X", seq_along(given)), given))
 }
 
@@ -64,7 +64,7 @@ check_expert_count <- function(count, rule) {
 names_by_position <- function(mix, batch, names) {
   known <- mix$names.experts
   arg <- batch$args[["experts"]]
-  count <- ncol(batch$experts)
+  count <- last_count(batch$experts)
   if (count != length(known)) known <- known[mix$training$active]
   if (count != length(known)) {
     stop_posl(

@@ -18,7 +18,14 @@ open_mixture <- function(object) {
 `[[.posl_mixture` <- function(x, i, ...) {
   if (!is.character(i)) i <- names(x)[i]
   stored <- .subset2(x, i)
-  if (is.null(stored) && i %in% names(lazy_fields)) lazy_fields[[i]](open_mixture(x)) else stored
+  if (!is.null(stored) || !i %in% names(lazy_fields)) {
+    return(stored)
+  }
+  mix <- open_mixture(x)
+  if (i %in% c("Y", "intervals", "prediction") || mix$T == 0) {
+    return(lazy_fields[[i]](mix))
+  }
+  over_quantiles(mix, lazy_fields[[i]])
 }
 
 #' @export
@@ -69,6 +76,16 @@ bind_experts <- function(entries, mix, pick, fill = 0) {
 # An entry's matrix in the order of the experts, missing for those who were absent.
 placed <- function(entry, x) {
   matrix(x, entry$rows)[, replace(entry$place, entry$place == 0, NA), drop = FALSE]
+}
+
+logged_forecasts <- function(entries) {
+  if (length(entries) == 1) {
+    entries[[1]]$forecast
+  } else {
+    do.call(
+      rbind, lapply(entries, `[[`, "forecast")
+    )
+  }
 }
 
 logged_experts <- function(entries, mix) {
@@ -156,9 +173,10 @@ lazy_fields <- list(
     first_of_blocks(bind_experts(entries, mix, function(entry) entry$weights), mix$d)
   }),
   prediction = logged_field("forecasts", function(entries, mix) {
-    as_blocks(
-      if (length(entries) == 1) entries[[1]]$forecast else gather(entries, "forecast"), mix$d
-    )
+    forecast_blocks(logged_forecasts(entries), mix$d, mix$training$loss)
+  }),
+  intervals = logged_field("forecasts", function(entries, mix) {
+    if (!is.null(mix$training$intervals)) list2DF(bind_fields(lapply(entries, `[[`, "bounds")))
   }),
   Y = logged_field("forecasts", function(entries, mix) as_blocks(gather(entries, "y"), mix$d)),
   experts = logged_field("all", function(entries, mix) {

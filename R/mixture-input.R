@@ -6,8 +6,18 @@
 read_advice <- function(mix, y, experts, awake, id, args) {
   if (!is.null(y)) y <- as_numbers(y, args[["y"]])
   experts <- as_numbers(experts, args[["experts"]])
-  d <- block_length(mix, y, experts, args)
-  as_rows <- function(x) advice_rows(x, length(y), length(mix$names.experts))
+  quantiles <- quantile_count(mix$training$loss)
+  layered <- quantiles > 1 && has_quantile_layers(experts, y, quantiles, mix)
+  d <- if (layered) {
+    layered_block_length(
+      mix, y, experts, args
+    )
+  } else {
+    block_length(mix, y, experts, args)
+  }
+  as_rows <- function(x) {
+    if (layered) layered_rows(x) else advice_rows(x, length(y), length(mix$names.experts))
+  }
   batch <- list(d = d, args = args, experts = as_rows(experts))
   batch$rows <- nrow(batch$experts)
   if (length(experts) == 0) {
@@ -20,19 +30,72 @@ read_advice <- function(mix, y, experts, awake, id, args) {
     stop_shape(args, y, experts, d)
   }
   if (!is.null(y)) batch$y <- as.double(if (d > 1 && is.matrix(y)) t(y) else y)
-  batch$names <- usable_names(colnames(batch$experts))
+  batch$names <- usable_names(last_names(batch$experts))
   if (!is.null(awake)) batch$awake <- read_awake(as_rows(as_numbers(awake, "awake")), batch)
   c(batch, read_series(id, mix, batch))
 }
 
 block_length <- function(mix, y, experts, args) {
   blocked <- length(dim(experts)) == 3
-  d <- if (blocked) dim(experts)[2] else if (is.numeric(mix$d)) mix$d else NCOL(y)
-  fits <- length(dim(experts)) <= 3 && length(dim(y)) <= 2 && d > 0 &&
-    (!is.numeric(mix$d) || d == mix$d) && (!is.matrix(y) || ncol(y) == d) &&
-    (blocked || d == 1 || NROW(experts) == d)
-  if (!fits) stop_shape(args, y, experts, if (is.numeric(mix$d)) mix$d else NCOL(y))
+  expected <- if (is.numeric(mix$d)) mix$d else NCOL(y)
+  d <- if (blocked) dim(experts)[2] else expected
+  if (length(dim(experts)) > 3 || !blocks_agree(d, mix, y) || !any(blocked, d == 1, NROW(experts) == d)) {
+    stop_shape(args, y, experts, expected)
+  }
   d
+}
+
+blocks_agree <- function(d, mix, y) {
+  d > 0 && length(dim(y)) <= 2 && all(
+    c(if (is.numeric(mix$d)) mix$d, if (is.matrix(y)) ncol(y)) == d
+  )
+}
+
+# Whether the experts have a forecast for each quantile. One row of those is a matrix.
+has_quantile_layers <- function(experts, y, quantiles, mix) {
+  one_row <- length(y) == 1 || (is.null(y) && isTRUE(mix$training$layered))
+  length(dim(experts)) > 2 || (one_row && NROW(experts) == quantiles && is.matrix(experts))
+}
+
+layered_block_length <- function(mix, y, experts, args) {
+  dims <- dim(experts)
+  quantiles <- quantile_count(mix$training$loss)
+  d <- if (length(dims) == 4) dims[2] else 1
+  if (length(dims) > 4 || dims[length(dims) - 1] != quantiles || !blocks_agree(d, mix, y)) {
+    stop_posl(
+      "shape", sprintf("`%s` is %s.", args[["experts"]], paste(dims, collapse = " x ")),
+      sprintf(
+        "Give rows x %d quantiles x experts, or rows x block x quantiles x experts.", quantiles
+      ),
+      argument = args[["experts"]]
+    )
+  }
+  d
+}
+
+# An array of outcomes by quantiles by experts.
+layered_rows <- function(x) {
+  if (!length(dim(x)) %in% c(2, 4)) {
+    return(x)
+  }
+  last <- utils::tail(dim(x), 2)
+  names <- list(NULL, NULL, last_names(x))
+  array(if (is.matrix(x)) x else aperm(x, c(2, 1, 3, 4)), c(length(x) / prod(last), last), names)
+}
+
+# The experts are in the last dimension.
+last_names <- function(x) dimnames(x)[[length(dim(x))]]
+
+last_count <- function(x) dim(x)[length(dim(x))]
+
+read_row_weights <- function(weights, batch) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  if (!is.numeric(weights) || length(weights) != batch$rows || !all(is.finite(weights) & weights >= 0)) {
+    stop_argument("weights", "a finite number of at least 0 for each outcome", weights)
+  }
+  as.double(if (batch$d > 1 && is.matrix(weights)) t(weights) else weights)
 }
 
 stop_shape <- function(args, y, experts, d) {
@@ -90,11 +153,14 @@ read_awake <- function(awake, batch) {
       argument = "awake", row = row
     )
   }
-  names <- colnames(awake)
+  names <- last_names(awake)
   reordered <- !is.null(batch$names) && setequal(
     names, batch$names
   ) && !identical(names, batch$names)
-  if (reordered) awake[, batch$names, drop = FALSE] else awake
+  if (!reordered) {
+    return(awake)
+  }
+  array(matrix(awake, ncol = length(names))[, match(batch$names, names)], dim(awake))
 }
 
 read_series <- function(id, mix, batch) {

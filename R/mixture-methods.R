@@ -6,6 +6,7 @@
 #'
 #' @param x,object A mixture made by [mixture()], or its summary.
 #' @param ... Ignored by `print()` and `summary()`; otherwise must be empty.
+#' @inheritParams fitted.posl_fit
 #' @return `summary()` returns a list with `coefficients`, the data frame `losses`, `n.experts`,
 #'   `n.observations` and `n.dimension`. `risk()` returns a table like that of [risk()], with the
 #'   experts if `keep = "all"`. `candidates()` has `NA` where an expert slept.
@@ -18,7 +19,11 @@
 summary.posl_mixture <- function(object, ...) {
   mix <- open_mixture(object)
   losses <- "No losses yet"
-  if (mix$T > 0 && mix$training$keep != "none") {
+  if (mix$T > 0 && quantile_count(mix$training$loss) > 1) {
+    table <- risk(object)
+    losses <- table[table$role == "ensemble", c("tau", "risk")]
+    rownames(losses) <- NULL
+  } else if (mix$T > 0 && mix$training$keep != "none") {
     forecasts <- stats::setNames(list(fitted(object)), mix$model)
     if (mix$training$keep == "all") forecasts$Uniform <- uniform_forecast(logged_advice(mix))
     losses <- error_table(forecasts, logged_outcomes(mix))
@@ -26,7 +31,8 @@ summary.posl_mixture <- function(object, ...) {
   structure(
     list(
       object = object, coefficients = object$coefficients, losses = losses,
-      n.experts = length(mix$names.experts), n.observations = mix$T, n.dimension = mix$d
+      n.experts = length(mix$names.experts), n.observations = mix$T, n.dimension = mix$d,
+      intervals = if (!is.null(object$intervals)) score_fit(object)
     ),
     class = "posl_mixture_summary"
   )
@@ -68,6 +74,9 @@ print.posl_mixture <- function(x, ...) {
 }
 
 print_weights <- function(weights) {
+  if (length(dim(weights)) == 3) {
+    return(cat("See `$coefficients`.\n"))
+  }
   print(round(if (is.matrix(weights)) utils::head(weights, 6) else weights, 3))
   if (is.matrix(weights) && nrow(weights) > 6) cat("and", nrow(weights) - 6, "more\n")
 }
@@ -80,14 +89,20 @@ print.posl_mixture_summary <- function(x, ...) {
     cat("\n")
     print(x$losses, digits = 3)
   }
+  print_interval_scores(x$intervals)
   invisible(x)
 }
 
 #' @rdname summary.posl_mixture
 #' @export
-fitted.posl_mixture <- function(object, ...) {
+fitted.posl_mixture <- function(object, ..., type = c("response", "interval")) {
   check_no_dots(...)
-  gather(mixture_log(open_mixture(object), "forecasts", "forecasts"), "forecast")
+  mix <- open_mixture(object)
+  forecast <- logged_forecasts(mixture_log(mix, "forecasts", "forecasts"))
+  if (wants_interval(type, mix$training$intervals)) {
+    return(object$intervals)
+  }
+  if (ncol(forecast) == 1) c(forecast) else forecast_blocks(forecast, 1, mix$training$loss)
 }
 
 #' @rdname summary.posl_mixture
@@ -101,15 +116,14 @@ residuals.posl_mixture <- function(object, ...) {
 #' @export
 weights.posl_mixture <- function(object, ...) {
   check_no_dots(...)
-  mix <- open_mixture(object)
-  bind_experts(mixture_log(mix, "all", "weights"), mix, function(entry) entry$weights)
+  over_quantiles(open_mixture(object), logged_weights)
 }
 
 #' @rdname summary.posl_mixture
 #' @export
 candidates.posl_mixture <- function(object, ...) {
   check_no_dots(...)
-  logged_advice(open_mixture(object))$experts
+  over_quantiles(open_mixture(object), function(mix) logged_advice(mix)$experts)
 }
 
 #' @rdname summary.posl_mixture
@@ -117,7 +131,7 @@ candidates.posl_mixture <- function(object, ...) {
 coef.posl_mixture <- function(object, ...) {
   check_no_dots(...)
   weights <- object$coefficients
-  if (is.matrix(weights) || object$T == 0) {
+  if (is.array(weights) || object$T == 0) {
     weights
   } else {
     stats::setNames(
@@ -130,22 +144,34 @@ coef.posl_mixture <- function(object, ...) {
 #' @export
 risk.posl_mixture <- function(object, ...) {
   check_no_dots(...)
-  mix <- open_mixture(object)
-  loss <- mix$training$loss
-  if (mix$T == 0 || mix$training$keep != "all") {
-    totals <- mix$training$totals
-    return(risk_frame(cbind(totals[2], totals[2], totals[1], 0), character(), character()))
-  }
-  y <- learnable_outcomes(logged_outcomes(mix), loss)
-  output <- list(
-    forecast = fitted(object), candidates = matrix_columns(candidates(object)),
-    weights = matrix_columns(weights(object))
-  )
-  output$score_weight <- as.double(!is.na(y + output$forecast))
-  risk_frame(risk_totals(output, y, loss), mix$names.experts, rep("expert", length(output$weights)))
+  tables <- over_quantiles(open_mixture(object), mixture_risk)
+  if (is.data.frame(tables)) tables else do.call(rbind, c(tables, make.row.names = FALSE))
 }
 
-matrix_columns <- function(x) lapply(seq_len(ncol(x)), function(k) x[, k])
+mixture_risk <- function(mix) {
+  loss <- mix$training$loss
+  lane <- loss[intersect("tau", names(loss))]
+  if (mix$T == 0 || mix$training$keep != "all") {
+    return(risk_frame(cbind(mix$training$totals, 0), character(), character(), lane))
+  }
+  entries <- pile_items(mix$training$log)
+  y <- learnable_outcomes(logged_outcomes(mix), loss)
+  output <- list(
+    forecast = gather(entries, "forecast"), candidates = matrix_columns(logged_advice(mix)$experts),
+    weights = matrix_columns(logged_weights(mix))
+  )
+  output$score_weight <- logged_row_weights(entries) * !is.na(y + output$forecast)
+  roles <- rep("expert", length(output$weights))
+  risk_frame(risk_totals(output, y, loss), mix$names.experts, roles, lane)
+}
+
+logged_row_weights <- function(entries) {
+  unlist(lapply(entries, function(entry) entry[["weight"]] %||% rep(1, entry$rows)))
+}
+
+logged_weights <- function(mix) {
+  bind_experts(mixture_log(mix, "all", "weights"), mix, function(entry) entry$weights)
+}
 
 mixture_log <- function(mix, needs, what) {
   if (mix$T == 0) {

@@ -17,6 +17,7 @@
 #' @param max_experts A whole number. The experts with the most weight are shown, at most this many,
 #'   and at most eight in colours of their own unless `col` is given.
 #' @param id The series to show, if there are several. `NULL` is the first.
+#' @param tau The quantile to show, if there are several. `NULL` is the most central.
 #' @return `x`, invisibly.
 #' @export
 #' @examples
@@ -24,10 +25,12 @@
 #' plot(mixture(as.numeric(Nile)[-1], experts, model = "FS"))
 plot.posl_mixture <- function(x, pause = FALSE, col = NULL, alpha = 0.01, dynamic = FALSE,
                               type = "all", max_experts = 50, col_by_weight = TRUE, ...,
-                              id = NULL) {
+                              id = NULL, tau = NULL) {
   if (identical(type, "all")) type <- names(mixture_panels)
   type <- vapply(type, check_choice, "", arg = "type", choices = names(mixture_panels))
-  view <- mixture_view(x, id, col, check_count(max_experts, "max_experts"))
+  mix <- open_mixture(x)
+  mix <- quantile_mixture(mix, chosen_quantile(mix$training$loss, tau))
+  view <- mixture_view(mix, id, col, check_count(max_experts, "max_experts"))
   view$alpha <- check_number(alpha, "alpha", min = 0, max = 1, open = "min")
   pages <- if (check_flag(pause, "pause")) as.list(type) else list(type)
   if (length(pages) > 1 && grDevices::dev.interactive()) {
@@ -40,16 +43,15 @@ plot.posl_mixture <- function(x, pause = FALSE, col = NULL, alpha = 0.01, dynami
 
 # What the panels show of one series' scored rows. `forecasts` has the experts with the most weight
 # first, then the mean and the mixture.
-mixture_view <- function(object, id, col, most) {
-  mix <- open_mixture(object)
+mixture_view <- function(mix, id, col, most) {
   advice <- logged_advice(mix)
   y <- learnable_outcomes(logged_outcomes(mix), mix$training$loss)
-  forecast <- fitted(object)
+  forecast <- gather(pile_items(mix$training$log), "forecast")
   rows <- which(series_rows(mix, id))
   scored <- !is.na(y + forecast)[rows]
   if (!any(scored)) stop_posl("empty_data", "The series has no row with a forecast and an outcome.")
   at <- rows[scored]
-  weights <- weights(object)[at, , drop = FALSE]
+  weights <- logged_weights(mix)[at, , drop = FALSE]
   experts <- advice$experts[at, , drop = FALSE]
   experts[is.na(experts)] <- forecast[at][row(experts)[is.na(experts)]]
   top <- utils::head(order(-colMeans(abs(weights))), most)

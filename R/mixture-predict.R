@@ -13,12 +13,13 @@
 #' @param newY Their numeric outcomes, or `NULL` to forecast only.
 #' @param online `TRUE` to learn from each row before the next is forecast; `FALSE` to forecast all
 #'   of them first.
-#' @param type `"model"`, `"response"`, `"weights"` or `"all"`. If there is no `newY` and no `type`,
-#'   it is `"response"`.
+#' @param type `"model"`, `"response"`, `"weights"`, `"all"` or `"interval"`. If there is no `newY`
+#'   and no `type`, it is `"response"`.
 #' @param id As in [mixture()]; needed if it was given there. A new value starts a new series.
 #' @inheritParams mixture
 #' @return By `type`: the new mixture; a matrix of forecasts with a row for each row or block; a
-#'   matrix of weights; or a list of the `model`, the `response` as a vector, and the `weights`.
+#'   matrix of weights; a list of the `model`, the `response` as a vector, and the `weights`; or a
+#'   data frame of bounds.
 #' @export
 #' @examples
 #' y <- as.numeric(Nile)[-1]
@@ -28,46 +29,68 @@
 #' predict(mix, experts[99, ], type = "all")[c("response", "weights")]
 predict.posl_mixture <- function(object, newexperts = NULL, newY = NULL, awake = NULL,
                                  online = TRUE,
-                                 type = c("model", "response", "weights", "all"), use_cpp = FALSE,
-                                 quiet = TRUE, ..., id = NULL) {
+                                 type = c("model", "response", "weights", "all", "interval"),
+                                 use_cpp = FALSE,
+                                 quiet = TRUE, ..., id = NULL, weights = NULL) {
   check_no_dots(...)
   mix <- open_mixture(object)
   if (missing(type) && is.null(newY) && !is.null(newexperts)) type <- "response"
-  type <- check_choice(type, "type", c("model", "response", "weights", "all"))
+  type <- check_choice(type, "type", c("model", "response", "weights", "all", "interval"))
+  if (type == "interval") wants_interval(type, mix$training$intervals)
   if (is.null(newexperts) && is.null(newY)) {
-    return(by_type(type, object, object$prediction, object$weights))
+    return(by_type(type, object, object$prediction, object$weights, object$intervals))
   }
   batch <- read_advice(mix, newY, newexperts, awake, id, c(y = "newY", experts = "newexperts"))
+  batch$weight <- read_row_weights(weights, batch)
   result <- mix_batch(mix, batch, check_flag(online, "online"), type %in% c("weights", "all"))
   if (!is.null(newY)) object <- `class<-`(result$mix, "posl_mixture")
   by_type(
-    type, object, as_blocks(result$forecast, batch$d), first_of_blocks(result$weights, batch$d)
+    type, object, forecast_blocks(result$forecast, batch$d, mix$training$loss),
+    first_of_blocks(result$weights, batch$d), list2DF(result$bounds)
   )
 }
 
 #' @rdname predict.posl_mixture
 #' @export
-update.posl_mixture <- function(object, newexperts, newY, awake = NULL, ..., id = NULL) {
+update.posl_mixture <- function(object, newexperts, newY, awake = NULL, ..., id = NULL,
+                                weights = NULL) {
   check_no_dots(...)
   check_given(newexperts, "newexperts")
   check_given(newY, "newY")
-  predict(object, newexperts, newY, awake, type = "model", id = id)
+  predict(object, newexperts, newY, awake, type = "model", id = id, weights = weights)
 }
 
-by_type <- function(type, model, response, weights) {
+by_type <- function(type, model, response, weights, interval) {
   switch(type,
     model = model,
     response = response,
     weights = weights,
+    interval = interval,
     all = list(model = model, response = drop(response), weights = weights)
   )
 }
 
 as_blocks <- function(x, d) if (d == 1 && is.matrix(x)) x else matrix(x, ncol = d, byrow = TRUE)
 
-first_of_blocks <- function(x, d) if (d == 1) x else x[seq(1, nrow(x), by = d), , drop = FALSE]
+# `forecast` has a column for each quantile.
+forecast_blocks <- function(forecast, d, loss) {
+  if (ncol(forecast) == 1) {
+    return(as_blocks(forecast, d))
+  }
+  colnames(forecast) <- quantile_names(loss)
+  if (d == 1) forecast else seriesToBlock(forecast, d)
+}
 
-# Runs a batch. Returns the unclassed `mix` after it, and the batch's `forecast` and `weights`.
+first_of_blocks <- function(x, d) {
+  if (d == 1) {
+    return(x)
+  }
+  first <- seq(1, nrow(x), by = d)
+  if (is.matrix(x)) x[first, , drop = FALSE] else x[first, , , drop = FALSE]
+}
+
+# Runs a batch. Returns the unclassed `mix` after it, and the batch's `forecast`, `weights` and
+# `bounds`.
 mix_batch <- function(mix, batch, online, with_weights) {
   matched <- match_experts(mix, batch)
   mix <- matched$mix
@@ -76,32 +99,65 @@ mix_batch <- function(mix, batch, online, with_weights) {
   batch$prior <- training$prior
   batch$online <- online
   batch$learned <- learnable_outcomes(batch$y, training$loss)
-  names <- if (with_weights || training$keep == "all") mix$names.experts
-  result <- run_batch(training, training$series, batch, list(names = names, rates = 0))
-  if (result$totals[3] > 0 || anyNA(batch$learned)) report_advice_trouble(batch, result$forecast)
+  shape <- if (with_weights || training$keep == "all") weights_shape(mix, batch$rows)
+  result <- run_batch(training, training$series, batch, list(weights = shape, rates = 0))
+  if (result$troubled || anyNA(batch$learned)) report_advice_trouble(batch, result$forecast)
+  if (ncol(result$forecast) > 1) result <- uncross_mixture(result, batch, training$loss)
+  if (!is.null(training$intervals)) {
+    intervals <- mixture_intervals(training, batch, result$forecast)
+    training$calibration <- intervals$store
+    result$bounds <- intervals$bounds
+  }
 
   training$series <- result$series
-  training$totals <- training$totals + result$totals[1:2]
+  training$totals <- training$totals + result$totals
   training$has_id <- batch$has_id
+  training$layered <- length(dim(batch$experts)) == 3
   training$id_prototype <- training$id_prototype %||% batch$id_prototype
+  output <- list(forecast = result$forecast, bounds = result$bounds, weights = result$weights)
   if (training$keep != "none") {
-    entry <- if (training$keep == "all") {
-      c(batch, result[c("forecast", "weights")])
-    } else {
-      c(batch[c("y", "keys")], list(subject = batch$subject, forecast = result$forecast))
-    }
+    entry <- c(batch, output)
+    if (training$keep == "forecasts") entry[c("experts", "awake", "weights")] <- list(NULL)
     training$log <- pile_push(training$log, entry)
   }
   mix$training <- training
   mix$T <- mix$T + batch$rows / batch$d
   mix$d <- as.double(batch$d)
-  mix$loss <- if (training$totals[2] > 0) training$totals[1] / training$totals[2] else NA_real_
-  list(mix = mix, forecast = result$forecast, weights = result$weights)
+  mix$loss <- mean_loss(training$totals)
+  c(list(mix = mix), output)
+}
+
+# `totals` has a row for each quantile: the rows scored, their weight, and their weighted loss.
+mean_loss <- function(totals) {
+  if (all(totals[, 2] > 0)) {
+    sum(
+      totals[, 3] / totals[, 2]
+    ) / nrow(totals)
+  } else {
+    NA_real_
+  }
+}
+
+weights_shape <- function(mix, rows) {
+  names <- quantile_names(mix$training$loss)
+  dimnames <- c(list(NULL), if (!is.null(names)) list(names), list(mix$names.experts))
+  list(dim = c(as.integer(rows), lengths(dimnames[-1])), dimnames = dimnames)
+}
+
+uncross_mixture <- function(result, batch, loss) {
+  result$forecast <- uncross(result$forecast, loss)
+  if (!is.null(batch$learned)) {
+    errors <- result$forecast - batch$learned
+    losses <- errors * ((errors > 0) - rep(loss$tau, each = batch$rows))
+    if (!is.null(batch[["weight"]])) losses <- losses * batch[["weight"]]
+    result$totals[2 * ncol(errors) + seq_len(ncol(errors))] <- colSums(losses, na.rm = TRUE)
+  }
+  result
 }
 
 run_batch <- function(training, series, batch, wanted) {
   with_intact_state({
-    slots <- core_store_get(series, batch$keys, 2L)
+    slots <- core_store_get(series, batch$keys, 2L * quantile_count(training$loss))
     result <- core_mix(core_settings(training, batch), batch, slots, wanted)
     result$series <- core_store_put(series, batch$keys, result$slots)
   })
@@ -140,6 +196,7 @@ learnable_outcomes <- function(y, loss) {
 
 # A row with neither an outcome nor an expert, such as a solar plant's night, is no trouble.
 report_advice_trouble <- function(batch, forecast) {
+  forecast <- rowSums(forecast)
   rows <- c(
     batch[c("keys", "has_id")],
     list(

@@ -8,6 +8,12 @@
 #' An expert whose forecast is missing or infinite sleeps in that row. A row without an outcome is
 #' forecast and not learned from. A row without an expert has no forecast, and changes nothing.
 #'
+#' @section Several quantiles:
+#' With `loss.type = loss_pinball(c(...))`, `experts` is an array of rows by quantiles by experts
+#' (for blocks, rows by block by quantiles by experts), or a matrix if all quantiles share the
+#' experts. The fields gain a dimension for the quantiles, before that of the experts; `loss` is
+#' their mean, and `parameters` a list with an element for each.
+#'
 #' @section Fields:
 #' Read them with `$`. Those that grow with the rows are put together when they are asked for.
 #'
@@ -17,6 +23,7 @@
 #' | `weights` | The weights used, `T` by experts; for blocks, those of their first rows. |
 #' | `coefficients` | The next weights; with `id`, a row for each series. |
 #' | `experts`, `awake` | A row for each outcome; a missing forecast is 0 in both. |
+#' | `intervals` | With `intervals`, a data frame of bounds with a row for each outcome. |
 #' | `loss` | The mean loss of the rows with a forecast and an outcome. |
 #' | `parameters` | The rule's settings, with the learning rates of each row. |
 #' | `model`, `loss.type`, `loss.gradient`, `names.experts`, `T`, `d` | As given, or counted. |
@@ -43,12 +50,15 @@
 #' @param ... Must be empty.
 #' @param id `NULL`, or a vector that names the series of each row. Each series has weights of its
 #'   own and shares nothing with the others; [posl()] pools. Their rows may be interleaved.
+#' @param weights `NULL`, or a number for each outcome, not negative, that weighs its loss.
+#' @param intervals `NULL`, or how to calibrate intervals; see [interval_aci()]. Each series uses
+#'   its own scores only.
 #' @param delay A whole number: how many rows of its series, or blocks, an outcome arrives late. Row
 #'   `t` is forecast from the outcomes up to row `t - 1 - delay`.
 #' @param decay How old losses fade, by their age in rows or blocks; see [decay_none()].
 #' @param keep `"all"`; `"forecasts"` for only `prediction` and `Y`; or `"none"`. The rule's state,
 #'   `coefficients` and `loss` are always kept.
-#' @param threads A whole number: the most threads to spread the series over.
+#' @param threads A whole number: the most threads to spread series and quantiles over.
 #' @return A mixture of class `posl_mixture`. It is plain R data that [saveRDS()] stores whole.
 #' @seealso [oracle()] for the best weights in hindsight, and [compare_rules()].
 #' @export
@@ -61,7 +71,8 @@
 #' tail(mix$weights, 3)
 mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "square",
                     loss.gradient = TRUE, coefficients = "Uniform", awake = NULL,
-                    parameters = list(), use_cpp = FALSE, quiet = TRUE, ..., id = NULL, delay = 0,
+                    parameters = list(), use_cpp = FALSE, quiet = TRUE, ..., id = NULL,
+                    weights = NULL, delay = 0, intervals = NULL,
                     decay = decay_none(), keep = c("all", "forecasts", "none"),
                     threads = getOption("posl.threads", 2)) {
   check_no_dots(...)
@@ -73,7 +84,9 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
     rule = rule, loss = loss, decay = decay, prior = check_prior(coefficients, rule),
     delay = check_count(delay, "delay", min = 0, max = 1e9),
     keep = check_choice(keep, "keep", c("all", "forecasts", "none")),
-    threads = check_count(threads, "threads", max = 1024), totals = c(0, 0)
+    threads = check_count(threads, "threads", max = 1024),
+    totals = matrix(0, quantile_count(loss), 3),
+    intervals = bind_intervals(intervals, loss, stream = TRUE)
   )
   mix <- list(
     model = if (is.character(model)) model else rule$model, loss.type = as_loss_type(loss),
@@ -89,6 +102,7 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
   }
   if (!is.null(Y)) {
     batch <- read_advice(mix, Y, experts, awake, id, c(y = "Y", experts = "experts"))
+    batch$weight <- read_row_weights(weights, batch)
     mix <- mix_batch(mix, batch, online = TRUE, with_weights = FALSE)$mix
   }
   structure(mix, class = "posl_mixture")

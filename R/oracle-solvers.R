@@ -60,7 +60,7 @@ best_linear <- function(problem, settings) {
   if (problem$loss$name == "square" || !any(kept)) {
     return(weights)
   }
-  if (convex_for(rule_convex(), problem$loss)$name == "convex_kinked") {
+  if (is_kinked(problem$loss)) {
     return(best_in_ball(problem, 4 * sum(abs(weights)) + 1))
   }
   # The search is over orthogonal combinations of the experts, in units of the residuals.

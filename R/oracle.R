@@ -38,7 +38,7 @@
 #' plot(oracle(y, experts, model = "shifting"))
 oracle <- function(Y, experts, model = "convex", loss.type = "square", awake = NULL, lambda = NULL,
                    niter = NULL, ...) {
-  loss <- as_loss(loss.type)
+  loss <- as_single_loss(loss.type)
   if (is.list(model)) {
     lambda <- lambda %||% model[["lambda"]]
     niter <- niter %||% model[["niter"]]

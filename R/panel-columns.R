@@ -91,6 +91,13 @@ conform_column <- function(x, prototype, column, source) {
   x
 }
 
+# The `rows` of the columns, in the classes of their prototypes.
+read_columns <- function(data, columns, prototypes, source, rows) {
+  lapply(stats::setNames(nm = columns), function(column) {
+    conform_column(take_column(data, column, source), prototypes[[column]], column, source)[rows]
+  })
+}
+
 # From bare text or numbers back to the class of the prototype.
 restore_column <- function(x, prototype) {
   if (is.factor(prototype)) {

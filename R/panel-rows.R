@@ -15,10 +15,7 @@ read_panel <- function(fit, data, source, columns, trouble) {
   rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
   check_time_order(rows, clocks, layout)
   rows$position <- grid_positions(rows, clocks, layout)
-  rows$columns <- lapply(stats::setNames(nm = columns), function(column) {
-    x <- take_column(data, column, source)
-    conform_column(x, layout$prototypes[[column]], column, source)[rows$row]
-  })
+  rows$columns <- read_columns(data, columns, layout$prototypes, source, rows$row)
   rows
 }
 

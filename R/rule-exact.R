@@ -37,16 +37,9 @@ rule_nnls <- function() {
 rule_select <- function() rule_part("select", "rule_select()", prior = FALSE)
 
 # Squared loss has running sums. The others need the rows, and a solver to suit.
-convex_for <- function(rule, loss) {
-  if (loss$name == "square") {
-    return(rule)
-  }
-  tau <- switch(loss$name,
-    pinball = loss$parameters[["tau"]],
-    absolute = ,
-    percentage = 0.5
+convex_solver <- function(loss) {
+  switch(loss$name,
+    square = "convex",
+    if (is_kinked(loss)) "convex_kinked" else "convex_smooth"
   )
-  rule$name <- if (is.null(tau)) "convex_smooth" else "convex_kinked"
-  rule$parameters <- c(tau = tau)
-  rule
 }

@@ -57,11 +57,8 @@ check_ftrl_problem <- function(problem) {
   for (name in union(c("fun_reg", sub("_jac$", "", names(problem))), names(problem))) {
     check_function(problem[[name]], name)
   }
-  if (any(startsWith(names(problem), "constr")) && !requireNamespace("alabama", quietly = TRUE)) {
-    stop_posl(
-      "unsupported", "Constraints in `rule_ftrl()` need the package alabama.",
-      "Install it with `install.packages(\"alabama\")`."
-    )
+  if (any(startsWith(names(problem), "constr"))) {
+    check_package("alabama", "A constraint in `rule_ftrl()`")
   }
 }
 

@@ -32,7 +32,7 @@ bind_rule <- function(rule, loss, decay, gradient = NULL) {
   if (!is.null(rule$functions) && decay$name != "none") {
     refuse(decay, "Let the rule's own `update` do the forgetting.")
   }
-  if (rule$name == "convex") rule <- convex_for(rule, loss)
+  if (rule$name == "convex") rule$name <- convex_solver(loss)
   if ("gradient" %in% rule$needs) require_gradient(loss, rule$label)
   if (!identical(rule[["gradient"]], NA)) {
     gradient <- rule[["gradient"]] %||% gradient %||% has_gradient(loss)
@@ -67,12 +67,16 @@ instructions <- function() {
   }
 }
 
-# What the core needs to run a rule. Work that calls R code stays on one thread.
+# What the core needs to run a rule, for each quantile. Work that calls R code stays on one thread.
 rule_settings <- function(rule, loss, decay, threads) {
+  losses <- quantile_losses(loss)
+  rules <- rep(list(rule), length(losses))
   if (!is.null(loss$functions) || runs_in_r(rule)) {
-    rule <- rule_for_core(rule, loss)
-    loss <- loss_for_core(loss)
+    rules <- Map(rule_for_core, rules, losses)
+    losses <- lapply(losses, loss_for_core)
     threads <- 1
   }
-  list(rule = rule, loss = loss, decay = decay, threads = threads, instructions = instructions())
+  list(
+    rules = rules, losses = losses, decay = decay, threads = threads, instructions = instructions()
+  )
 }

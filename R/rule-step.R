@@ -1,26 +1,32 @@
 # The rule stage: from candidates' forecasts to weights and one forecast for each row.
 #
-# The state holds the `population` and a store of `groups`; `subjects` has a state for each subject.
-rule_step <- function(state, subjects, batch, candidates, spec) {
+# `state`, `subjects` and `candidates` have an element for each quantile. A state holds the
+# `population` and a store of `groups`. Without `forecasting`, the rows are only learned from.
+rule_step <- function(state, subjects, batch, candidates, spec, forecasting) {
   groups <- batch_groups(spec$pooling, batch)
   batch$learning_group <- groups$learning
   batch$setting_group <- groups$setting
-  stored <- list(
-    population = state$population,
-    groups = if (!is.null(groups)) core_store_get(state$groups, groups$keys, 1L)[[1]],
-    subjects = subjects
-  )
+  jobs <- lapply(seq_along(candidates), function(q) {
+    list(
+      candidates = candidates[[q]], population = state[[q]]$population, subjects = subjects[[q]],
+      groups = if (!is.null(groups)) core_store_get(state[[q]]$groups, groups$keys, 1L)[[1]]
+    )
+  })
   settings <- c(
     rule_settings(spec$rule, spec$loss, spec$decay, batch$threads),
-    spec$pooling[c("strengths", "shares")]
+    spec$pooling[c("strengths", "shares")], batch["horizon"]
   )
   batch$threads <- settings$threads
-  result <- core_pooled_rule(batch, stored, settings, candidates, batch$mode != "history")
+  results <- core_pooled_rule(batch, jobs, settings, forecasting)
   list(
-    state = list(
-      population = result$population,
-      groups = if (!is.null(groups)) core_store_put(state$groups, groups$keys, list(result$groups))
-    ),
-    subjects = result$subjects, forecast = result$forecast, weights = result$weights
+    state = lapply(seq_along(results), function(q) {
+      result <- results[[q]]
+      stored <- if (!is.null(groups)) {
+        core_store_put(state[[q]]$groups, groups$keys, list(result$groups))
+      }
+      list(population = result$population, groups = stored)
+    }),
+    subjects = lapply(results, `[[`, "subjects"), forecasts = lapply(results, `[[`, "forecast"),
+    weights = lapply(results, `[[`, "weights")
   )
 }

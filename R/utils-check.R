@@ -132,3 +132,13 @@ check_numbers <- function(x, arg, ..., most = 1000) {
   check_limit(length(x), most, sprintf("The length of `%s`", arg))
   unique(vapply(x, check_number, 0, arg = arg, ..., USE.NAMES = FALSE))
 }
+
+check_package <- function(package, user) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    stop_posl(
+      "missing_package", sprintf("%s needs the package %s.", user, package),
+      sprintf("Install it with `install.packages(\"%s\")`.", package),
+      package = package
+    )
+  }
+}

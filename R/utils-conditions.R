@@ -19,6 +19,7 @@
 #' | `posl_error_callback` | A custom loss or rule failed, or gave something unusable. |
 #' | `posl_error_limit` | The input is beyond a stated limit. |
 #' | `posl_error_unsupported` | The parts asked for do not work together. |
+#' | `posl_error_missing_package` | A learner or rule needs a package that is not installed. |
 #' | `posl_error_not_kept` | The result was dropped by `posl_control(keep = )`. |
 #' | `posl_error_state` | The fit is damaged, or is of a newer format. |
 #'

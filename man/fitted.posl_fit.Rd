@@ -9,7 +9,7 @@
 \alias{coef.posl_fit}
 \title{Forecasts, candidates and weights of a fit}
 \usage{
-\method{fitted}{posl_fit}(object, ...)
+\method{fitted}{posl_fit}(object, ..., type = c("response", "interval"))
 
 \method{residuals}{posl_fit}(object, ...)
 
@@ -25,11 +25,15 @@ candidates(object, ...)
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
 
 \item{...}{Must be empty.}
+
+\item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
+if there are several horizons.}
 }
 \value{
 \code{fitted()} and \code{residuals()} return a vector. \code{candidates()} and \code{weights()} return a
 matrix with a column for each learner, and \code{coef()} one with a row for each subject. With
-several horizons, each gains a last dimension for them.
+several horizons or quantiles, each gains one last dimension for them.
 }
 \description{
 \code{fitted()} gives the forecast that was made for each row before its outcome was seen, and

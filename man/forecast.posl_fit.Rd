@@ -19,13 +19,14 @@ second two, and so on.}
 }
 \value{
 A data frame with the id and time in their own names and classes, \code{horizon} and
-\code{forecast}. It has \code{h} rows for each subject of the stream, or the rows of \code{newdata}.
+\code{forecast}, or a column such as \code{q0.9} for each of several quantiles, then the bounds of any
+intervals. It has \code{h} rows for each subject of the stream, or the rows of \code{newdata}.
 }
 \description{
 Steps up to the fit's largest \code{horizon} are direct forecasts, by the learners and weights of the
 nearest horizon that reaches them. Further steps are recursive: the forecasts so far stand in for
 the outcomes. Direct forecasts are scored and usually better, so fit with \code{horizon = 1:h} when
-the far steps matter.
+the far steps matter. Quantiles and intervals are direct only.
 }
 \details{
 Without \code{newdata}, the future times are \code{step} apart or, without \code{step}, as far apart as the

@@ -17,7 +17,7 @@ loss_absolute()
 
 loss_percentage()
 
-loss_pinball(tau = 0.5)
+loss_pinball(tau = 0.5, sort = TRUE)
 
 loss_huber(delta = 1)
 
@@ -28,7 +28,11 @@ loss_poisson()
 loss_custom(value, gradient = NULL)
 }
 \arguments{
-\item{tau}{A number between 0 and 1.}
+\item{tau}{Up to 1,000 distinct numbers from 0 to 1. With several, each quantile has weights of its
+own, and results gain a dimension for them, in the order given.}
+
+\item{sort}{\code{TRUE} to sort each row's combined forecasts, so that quantiles never cross. That
+never raises their total loss. The weights are those before sorting.}
 
 \item{delta}{A positive number, in the units of the outcome.}
 

@@ -62,6 +62,8 @@ risk(fit)
 \seealso{
 Other learners: 
 \code{\link{lrn_mean}()},
+\code{\link{lrn_quantile}()},
+\code{\link{lrn_quantreg}()},
 \code{\link{lrn_rls}()},
 \code{\link{new_learner}()}
 }

@@ -40,6 +40,8 @@ risk(fit)
 \seealso{
 Other learners: 
 \code{\link{lrn_glm}()},
+\code{\link{lrn_quantile}()},
+\code{\link{lrn_quantreg}()},
 \code{\link{lrn_rls}()},
 \code{\link{new_learner}()}
 }

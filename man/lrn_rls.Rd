@@ -49,6 +49,8 @@ risk(fit)
 Other learners: 
 \code{\link{lrn_glm}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_quantile}()},
+\code{\link{lrn_quantreg}()},
 \code{\link{new_learner}()}
 }
 \concept{learners}

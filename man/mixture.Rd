@@ -17,7 +17,9 @@ mixture(
   quiet = TRUE,
   ...,
   id = NULL,
+  weights = NULL,
   delay = 0,
+  intervals = NULL,
   decay = decay_none(),
   keep = c("all", "forecasts", "none"),
   threads = getOption("posl.threads", 2)
@@ -56,15 +58,20 @@ that keep their cross-products.}
 \item{id}{\code{NULL}, or a vector that names the series of each row. Each series has weights of its
 own and shares nothing with the others; \code{\link[=posl]{posl()}} pools. Their rows may be interleaved.}
 
+\item{weights}{\code{NULL}, or a number for each outcome, not negative, that weighs its loss.}
+
 \item{delay}{A whole number: how many rows of its series, or blocks, an outcome arrives late. Row
 \code{t} is forecast from the outcomes up to row \code{t - 1 - delay}.}
+
+\item{intervals}{\code{NULL}, or how to calibrate intervals; see \code{\link[=interval_aci]{interval_aci()}}. Each series uses its
+own scores only.}
 
 \item{decay}{How old losses fade, by their age in rows or blocks; see \code{\link[=decay_none]{decay_none()}}.}
 
 \item{keep}{\code{"all"}; \code{"forecasts"} for only \code{prediction} and \code{Y}; or \code{"none"}. The rule's state,
 \code{coefficients} and \code{loss} are always kept.}
 
-\item{threads}{A whole number: the most threads to spread the series over.}
+\item{threads}{A whole number: the most threads to spread series and quantiles over.}
 }
 \value{
 A mixture of class \code{posl_mixture}. It is plain R data that \code{\link[=saveRDS]{saveRDS()}} stores whole.
@@ -80,6 +87,14 @@ An expert whose forecast is missing or infinite sleeps in that row. A row withou
 forecast and not learned from. A row without an expert has no forecast, and changes nothing.
 }
 
+\section{Several quantiles}{
+
+With \code{loss.type = loss_pinball(c(...))}, \code{experts} is an array of rows by quantiles by experts (for
+blocks, rows by block by quantiles by experts), or a matrix if all quantiles share the experts. The
+fields gain a dimension for the quantiles, before that of the experts; \code{loss} is their mean, and
+\code{parameters} a list with an element for each.
+}
+
 \section{Fields}{
 
 Read them with \code{$}. Those that grow with the rows are put together when they are asked for.\tabular{ll}{
@@ -88,6 +103,7 @@ Read them with \code{$}. Those that grow with the rows are put together when the
    \code{weights} \tab The weights used, \code{T} by experts; for blocks, those of their first rows. \cr
    \code{coefficients} \tab The next weights; with \code{id}, a row for each series. \cr
    \code{experts}, \code{awake} \tab A row for each outcome; a missing forecast is 0 in both. \cr
+   \code{intervals} \tab With \code{intervals}, a data frame of bounds with a row for each outcome. \cr
    \code{loss} \tab The mean loss of the rows with a forecast and an outcome. \cr
    \code{parameters} \tab The rule's settings, with the learning rates of each row. \cr
    \code{model}, \code{loss.type}, \code{loss.gradient}, \code{names.experts}, \code{T}, \code{d} \tab As given, or counted. \cr

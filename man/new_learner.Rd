@@ -58,6 +58,13 @@ it was first fitted to; a later fit may have more, as new levels and indicators 
 the same.
 }
 
+\section{Quantiles}{
+
+A function that has an argument called \code{tau} gets the quantiles of the loss: those of
+\code{\link[=loss_pinball]{loss_pinball()}}, 0.5 for the absolute and percentage losses, and otherwise \code{NULL}. \code{predict} may
+then return a matrix with a column for each. One number for each row stands for all of them.
+}
+
 \section{Failure, seeds and saving}{
 
 If a function fails, or a forecast is not finite, the learner sleeps for the rows concerned and
@@ -83,6 +90,8 @@ risk(posl(flow ~ lags(flow, 1), nile, individual = list(lrn_median, lrn_last()))
 Other learners: 
 \code{\link{lrn_glm}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_quantile}()},
+\code{\link{lrn_quantreg}()},
 \code{\link{lrn_rls}()}
 }
 \concept{learners}

@@ -4,7 +4,7 @@
 \alias{plot.posl_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{posl_fit}(x, type = NULL, id = NULL, horizon = NULL, ...)
+\method{plot}{posl_fit}(x, type = NULL, id = NULL, horizon = NULL, ..., tau = NULL)
 }
 \arguments{
 \item{x}{A fit made by \code{\link[=posl]{posl()}}.}
@@ -16,6 +16,8 @@
 \item{horizon}{One of the fit's horizons. \code{NULL} is the first.}
 
 \item{...}{Must be empty.}
+
+\item{tau}{One of the fit's quantiles, for the weights and risks. \code{NULL} is the most central.}
 }
 \value{
 \code{x}, invisibly.
@@ -25,7 +27,8 @@ Draws any of four panels:
 }
 \details{
 \itemize{
-\item \code{"forecasts"}: one subject's outcomes and forecasts over time.
+\item \code{"forecasts"}: one subject's outcomes and forecasts over time, with a band for the widest
+interval or else the outer quantiles.
 \item \code{"weights"}: that subject's weights over time. Beyond the eight learners with the most weight,
 the others are shown together.
 \item \code{"risk"}: the risk of the ensemble and of each learner, over all subjects.

@@ -14,7 +14,8 @@
   max_experts = 50,
   col_by_weight = TRUE,
   ...,
-  id = NULL
+  id = NULL,
+  tau = NULL
 )
 }
 \arguments{
@@ -34,6 +35,8 @@
 and at most eight in colours of their own unless \code{col} is given.}
 
 \item{id}{The series to show, if there are several. \code{NULL} is the first.}
+
+\item{tau}{The quantile to show, if there are several. \code{NULL} is the most central.}
 }
 \value{
 \code{x}, invisibly.

@@ -57,7 +57,7 @@ named. \code{NULL} is the default library, and \code{list()} is none.}
 
 \item{cv}{What trains and what validates; see \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}.}
 
-\item{intervals}{Must be \code{NULL}: the forecasts are points.}
+\item{intervals}{\code{NULL}, or how to calibrate intervals; see \code{\link[=interval_aci]{interval_aci()}}.}
 
 \item{step}{\code{NULL}, or the spacing of the time grid, as a \code{difftime} or a number in the units of
 \code{time}. Lags and horizons then count steps rather than readings, and each subject's times must
@@ -103,6 +103,7 @@ stamp have nothing to go by: their forecast is 0, and they are not scored.
    \code{own_mean} \tab individual \tab The subject's mean. \cr
    \code{own_ewma_slow}, \code{own_ewma}, \code{own_ewma_fast} \tab individual \tab EWMAs: 0.05, 0.2 and 0.5. \cr
    \code{own_regression} \tab individual \tab \code{lrn_rls(0.995, start = "pooled")}. \cr
+   \code{pooled_quantile} \tab historical \tab For quantiles only: \code{\link[=lrn_quantile]{lrn_quantile()}} on the same summaries. \cr
 }
 
 

@@ -24,6 +24,7 @@ that fails leaves the fit it was given as it was.
    \code{posl_error_callback} \tab A custom loss or rule failed, or gave something unusable. \cr
    \code{posl_error_limit} \tab The input is beyond a stated limit. \cr
    \code{posl_error_unsupported} \tab The parts asked for do not work together. \cr
+   \code{posl_error_missing_package} \tab A learner or rule needs a package that is not installed. \cr
    \code{posl_error_not_kept} \tab The result was dropped by \code{posl_control(keep = )}. \cr
    \code{posl_error_state} \tab The fit is damaged, or is of a newer format. \cr
 }

@@ -11,14 +11,15 @@
   newY = NULL,
   awake = NULL,
   online = TRUE,
-  type = c("model", "response", "weights", "all"),
+  type = c("model", "response", "weights", "all", "interval"),
   use_cpp = FALSE,
   quiet = TRUE,
   ...,
-  id = NULL
+  id = NULL,
+  weights = NULL
 )
 
-\method{update}{posl_mixture}(object, newexperts, newY, awake = NULL, ..., id = NULL)
+\method{update}{posl_mixture}(object, newexperts, newY, awake = NULL, ..., id = NULL, weights = NULL)
 }
 \arguments{
 \item{object}{A mixture made by \code{\link[=mixture]{mixture()}}.}
@@ -32,7 +33,7 @@
 \item{online}{\code{TRUE} to learn from each row before the next is forecast; \code{FALSE} to forecast all
 of them first.}
 
-\item{type}{\code{"model"}, \code{"response"}, \code{"weights"} or \code{"all"}. If there is no \code{newY} and no \code{type},
+\item{type}{\code{"model"}, \code{"response"}, \code{"weights"}, \code{"all"} or \code{"interval"}. If there is no \code{newY} and no \code{type},
 it is \code{"response"}.}
 
 \item{use_cpp, quiet}{Accepted and ignored.}
@@ -40,10 +41,12 @@ it is \code{"response"}.}
 \item{...}{Must be empty.}
 
 \item{id}{As in \code{\link[=mixture]{mixture()}}; needed if it was given there. A new value starts a new series.}
+
+\item{weights}{\code{NULL}, or a number for each outcome, not negative, that weighs its loss.}
 }
 \value{
 By \code{type}: the new mixture; a matrix of forecasts with a row for each row or block; a
-matrix of weights; or a list of the \code{model}, the \code{response} as a vector, and the \code{weights}.
+matrix of weights; a list of the \code{model}, the \code{response} as a vector, and the \code{weights}; or a data frame of bounds.
 }
 \description{
 \code{predict()} combines new forecasts and, if it is given their outcomes, learns from them. Its cost

@@ -18,8 +18,9 @@ risk(object, ...)
 \code{keep = "all"}.}
 }
 \value{
-A data frame with a row for the ensemble, then one for each learner, for each horizon.
-Its columns are \code{learner}, \code{role}, \code{horizon}, \code{n} (rows scored), \code{risk} and \code{weight} (the
+A data frame with a row for the ensemble, then one for each learner, for each horizon
+and quantile.
+Its columns are \code{learner}, \code{role}, \code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored), \code{risk} and \code{weight} (the
 learner's mean weight). With \code{by = "subject"}, the id comes first.
 }
 \description{

@@ -18,7 +18,7 @@
 
 \method{print}{posl_mixture_summary}(x, ...)
 
-\method{fitted}{posl_mixture}(object, ...)
+\method{fitted}{posl_mixture}(object, ..., type = c("response", "interval"))
 
 \method{residuals}{posl_mixture}(object, ...)
 
@@ -34,6 +34,10 @@
 \item{...}{Ignored by \code{print()} and \code{summary()}; otherwise must be empty.}
 
 \item{x, object}{A mixture made by \code{\link[=mixture]{mixture()}}, or its summary.}
+
+\item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
+if there are several horizons.}
 }
 \value{
 \code{summary()} returns a list with \code{coefficients}, the data frame \code{losses}, \code{n.experts},

@@ -7,7 +7,7 @@
 \usage{
 \method{update}{posl_fit}(object, newdata, ..., weights = NULL)
 
-\method{predict}{posl_fit}(object, newdata = NULL, ...)
+\method{predict}{posl_fit}(object, newdata = NULL, ..., type = c("response", "interval"))
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
@@ -19,10 +19,14 @@ the time and the columns that are known in advance; without \code{newdata} it gi
 
 \item{weights}{\code{NULL}, or a number for each row of \code{newdata}. With \code{NULL}, the weights come from
 the fit's column of weights if it has one, and are otherwise 1.}
+
+\item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
+if there are several horizons.}
 }
 \value{
 \code{update()} returns the new fit. \code{predict()} returns a vector in the order of \code{newdata},
-or a matrix with a column for each of several horizons.
+or a matrix with a column for each of several horizons or quantiles.
 }
 \description{
 \code{update()} forecasts each new row, then learns from it. Its cost depends on the new rows, not on

@@ -36,6 +36,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_calibrate
+Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& instructions);
+RcppExport SEXP _posl_core_calibrate(SEXP rowsSEXP, SEXP jobsSEXP, SEXP instructionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type instructions(instructionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_calibrate(rows, jobs, instructions));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sort_rows
+Rcpp::NumericMatrix core_sort_rows(const Rcpp::NumericMatrix& forecasts, SEXP order);
+RcppExport SEXP _posl_core_sort_rows(SEXP forecastsSEXP, SEXP orderSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sort_rows(forecasts, order));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_schedule
 Rcpp::List core_schedule(SEXP rows, SEXP schedule, SEXP progress);
 RcppExport SEXP _posl_core_schedule(SEXP rowsSEXP, SEXP scheduleSEXP, SEXP progressSEXP) {
@@ -171,16 +194,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_pooled_rule
-Rcpp::List core_pooled_rule(SEXP rows, SEXP states, SEXP spec, SEXP candidates, bool forecasting);
-RcppExport SEXP _posl_core_pooled_rule(SEXP rowsSEXP, SEXP statesSEXP, SEXP specSEXP, SEXP candidatesSEXP, SEXP forecastingSEXP) {
+Rcpp::List core_pooled_rule(SEXP rows, const Rcpp::List& jobs, SEXP spec, bool forecasting);
+RcppExport SEXP _posl_core_pooled_rule(SEXP rowsSEXP, SEXP jobsSEXP, SEXP specSEXP, SEXP forecastingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type candidates(candidatesSEXP);
     Rcpp::traits::input_parameter< bool >::type forecasting(forecastingSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_pooled_rule(rows, states, spec, candidates, forecasting));
+    rcpp_result_gen = Rcpp::wrap(core_pooled_rule(rows, jobs, spec, forecasting));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -254,6 +276,8 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_look_back", (DL_FUNC) &_posl_core_look_back, 4},
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
+    {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
+    {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 2},
     {"_posl_core_schedule", (DL_FUNC) &_posl_core_schedule, 3},
     {"_posl_core_pooled_learn", (DL_FUNC) &_posl_core_pooled_learn, 5},
     {"_posl_core_pooled_cross_fit", (DL_FUNC) &_posl_core_pooled_cross_fit, 4},
@@ -265,7 +289,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 2},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
-    {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 5},
+    {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
     {"_posl_core_instructions", (DL_FUNC) &_posl_core_instructions, 0},
     {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},

@@ -97,6 +97,11 @@ Spec as_spec(SEXP x) {
   return spec;
 }
 
+SEXP element(SEXP list, Index i) {
+  require_intact(TYPEOF(list) == VECSXP && i < length_of(list));
+  return VECTOR_ELT(list, static_cast<R_xlen_t>(i));
+}
+
 SEXP field(SEXP list, const char* name) {
   require_intact(TYPEOF(list) == VECSXP);
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);

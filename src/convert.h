@@ -25,6 +25,7 @@ std::string as_string(SEXP x);
 // `vectors`, a list of `members`, and a `callback`.
 Spec as_spec(SEXP x);
 
+SEXP element(SEXP list, Index i);
 // The element of a list that has this name, or NULL.
 SEXP field(SEXP list, const char* name);
 

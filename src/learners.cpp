@@ -1,7 +1,7 @@
 #include "convert.h"
 #include "core/learners/individual.h"
 #include "core/learners/irls.h"
-#include "core/learners/pooled_regression.h"
+#include "core/learners/pooled_quantile.h"
 #include "core/learners/schedule.h"
 
 using namespace posl;
@@ -23,11 +23,31 @@ ColumnOrder order_of(SEXP design, Index width) {
   return order;
 }
 
-PooledRegression pooled_learner(SEXP spec, SEXP design, Index width) {
-  const Spec settings = as_spec(spec);
-  return {{settings["ridge"], settings["forgetting"], as_index(field(design, "measured")),
-           as_index(field(design, "last")), settings["toward_last"] != 0},
-          order_of(design, width)};
+LeastSquaresSettings settings_of(const Spec& spec, SEXP design) {
+  return {spec["ridge"], spec["forgetting"], as_index(field(design, "measured")),
+          as_index(field(design, "last")), spec["toward_last"] != 0};
+}
+
+template <typename Learner>
+Rcpp::List stream_pooled(Learner learner, Batch& batch, const Examples& examples, SEXP state,
+                         Flags cuts) {
+  load(learner, as_values(state));
+  const Flags opens = batch.flags("opens");
+  States models;
+  Vector example(examples.row_size());
+  for (Index row = 0; row < batch.rows(); ++row) {
+    batch.workers().checkpoint(row);
+    if (opens[row] != 0) learner.close_tick();
+    if (models.size() < cuts.size() && static_cast<Index>(cuts[models.size()]) == row + 1) {
+      PooledModel model = learner.fit();
+      models.push_back(save(model));
+    }
+    if (examples.weight[row] == 0) continue;
+    examples.copy_row(row, example.data());
+    learner.observe(example.data());
+  }
+  return Rcpp::List::create(Rcpp::Named("state") = to_r(save(learner)),
+                            Rcpp::Named("models") = to_r(models));
 }
 
 }  // namespace
@@ -60,25 +80,14 @@ Rcpp::List core_schedule(SEXP rows, SEXP schedule, SEXP progress) {
 Rcpp::List core_pooled_learn(SEXP rows, SEXP state, SEXP spec, SEXP design, SEXP cuts) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  PooledRegression learner = pooled_learner(spec, design, examples.x.width());
-  load(learner, as_values(state));
-  const Flags opens = batch.flags("opens");
-  const Flags refits = as_flags(cuts);
-  States models;
-  Vector example(examples.row_size());
-  for (Index row = 0; row < batch.rows(); ++row) {
-    batch.workers().checkpoint(row);
-    if (opens[row] != 0) learner.close_tick();
-    if (models.size() < refits.size() && static_cast<Index>(refits[models.size()]) == row + 1) {
-      PooledModel model = learner.fit();
-      models.push_back(save(model));
-    }
-    if (examples.weight[row] == 0) continue;
-    examples.copy_row(row, example.data());
-    learner.observe(example.data());
+  const Spec parsed = as_spec(spec);
+  const LeastSquaresSettings settings = settings_of(parsed, design);
+  const ColumnOrder order = order_of(design, examples.x.width());
+  if (parsed.name == "quantile") {
+    return stream_pooled(PooledQuantile(parsed, settings, order), batch, examples, state,
+                         as_flags(cuts));
   }
-  return Rcpp::List::create(Rcpp::Named("state") = to_r(save(learner)),
-                            Rcpp::Named("models") = to_r(models));
+  return stream_pooled(PooledRegression(settings, order), batch, examples, state, as_flags(cuts));
 }
 
 // The models are those without each fold, then the one of all rows.
@@ -86,7 +95,8 @@ Rcpp::List core_pooled_learn(SEXP rows, SEXP state, SEXP spec, SEXP design, SEXP
 Rcpp::List core_pooled_cross_fit(SEXP rows, SEXP spec, SEXP design, int folds) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  PooledRegression learner = pooled_learner(spec, design, examples.x.width());
+  PooledRegression learner(settings_of(as_spec(spec), design),
+                           order_of(design, examples.x.width()));
   std::vector<PooledModel> fits =
       learner.cross_fit(examples, batch.flags("fold"), folds, batch.workers());
   States models;

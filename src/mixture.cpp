@@ -6,44 +6,74 @@ using namespace posl;
 
 namespace {
 
-// The list is made by core_settings() in R.
-SeriesSettings as_settings(SEXP settings) {
-  return {as_spec(field(settings, "rule")),           as_spec(field(settings, "loss")),
-          as_spec(field(settings, "decay")),          as_values(field(settings, "prior")),
-          as_string(field(settings, "instructions")), as_number(field(settings, "keeps_rows")) != 0,
-          as_index(field(settings, "block")),         as_index(field(settings, "delay")),
+// The list is made by core_settings() in R. It has a rule and a loss for each quantile.
+SeriesSettings as_settings(SEXP settings, Index lane) {
+  return {as_spec(element(field(settings, "rules"), lane)),
+          as_spec(element(field(settings, "losses"), lane)),
+          as_spec(field(settings, "decay")),
+          as_values(field(settings, "prior")),
+          as_string(field(settings, "instructions")),
+          as_number(field(settings, "keeps_rows")) != 0,
+          as_index(field(settings, "block")),
+          as_index(field(settings, "delay")),
           as_number(field(settings, "online")) != 0};
 }
 
-// `slots` has a list of states and a list of tapes, with an element for each series.
-std::vector<StoredSeries> as_series(const Rcpp::List& slots) {
-  const StoredStates states = as_states(slots[0]);
-  const Rcpp::List tapes = slots[1];
+// For each quantile, `slots` has a list of states and a list of tapes, with an element for each
+// series.
+std::vector<StoredSeries> as_series(SEXP slots, Index lane) {
   std::vector<StoredSeries> series;
-  for (SEXP tape : tapes) series.push_back({states.at(series.size()), as_states(tape)});
+  for (const Values state : as_states(element(slots, 2 * lane))) {
+    series.push_back({state, as_states(element(element(slots, 2 * lane + 1), series.size()))});
+  }
   return series;
 }
 
-// `place` gives each expert's column of the matrix, from 1, or 0.
-std::vector<Values> pick_columns(SEXP matrix, Flags place, Index rows) {
-  const Values all = as_values(matrix);
+// The array is rows x quantiles x experts, or rows x experts if the quantiles share them. `place`
+// gives each expert's index in it, from 1, or 0.
+std::vector<Values> pick_columns(SEXP array, Flags place, Index rows, Index lane) {
+  const Values all = as_values(array);
+  const Flags dims = as_flags(Rf_getAttrib(array, R_DimSymbol));
+  const Index lanes = dims.size() == 3 ? dims[1] : 1;
   std::vector<Values> columns;
   for (const int column : all.empty() ? Flags() : place) {
-    require_intact(column >= 0 && column * rows <= all.size());
-    columns.push_back(column == 0 ? Values() : all.slice((column - 1) * rows, rows));
+    require_intact(column >= 0 && column * lanes * rows <= all.size());
+    const Index first = ((column - 1) * lanes + lane % lanes) * rows;
+    columns.push_back(column == 0 ? Values() : all.slice(first, rows));
   }
   return columns;
 }
 
-// NULL if there are no columns. The core gets them through `columns`.
-Rcpp::RObject new_matrix(Index rows, Index count, SEXP names, std::vector<Output>& columns) {
-  if (count == 0) return R_NilValue;
-  Rcpp::RObject matrix(new_numbers(rows * count));
-  matrix.attr("dim") = Rcpp::Dimension(rows, count);
-  if (names != R_NilValue) matrix.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
-  for (Index j = 0; j < count; ++j) columns.emplace_back(REAL(matrix) + j * rows, rows);
-  return matrix;
-}
+// Rows x quantiles x columns for the core to fill, as a matrix; NULL without columns.
+class NewArray {
+ public:
+  NewArray(Index rows, Index lanes, Index count) : rows_(rows), lanes_(lanes), count_(count) {
+    if (count == 0) return;
+    array_ = new_numbers(rows * lanes * count);
+    array_.attr("dim") = Rcpp::Dimension(rows, lanes * count);
+  }
+
+  std::vector<Output> columns(Index lane) const {
+    std::vector<Output> columns;
+    for (Index j = 0; j < count_; ++j)
+      columns.emplace_back(REAL(array_) + (j * lanes_ + lane) * rows_, rows_);
+    return columns;
+  }
+
+  // Setting these in R would copy the array.
+  SEXP shaped(SEXP like) {
+    if (count_ == 0 || like == R_NilValue) return array_;
+    array_.attr("dim") = field(like, "dim");
+    array_.attr("dimnames") = field(like, "dimnames");
+    return array_;
+  }
+
+ private:
+  Index rows_;
+  Index lanes_;
+  Index count_;
+  Rcpp::RObject array_;
+};
 
 // Pieces are joined until each is at least twice the next, so that there are few of them and a row
 // is seldom copied.
@@ -64,56 +94,68 @@ SEXP extend_tape(SEXP old, const StoredStates& pieces, const Vector& fresh) {
 
 }  // namespace
 
-// `wanted` has the `names` of the weights, or NULL for none, and how many `rates` to trace.
+// `wanted` has the `dim` and `dimnames` of the `weights`, or NULL for none, and how many `rates` to
+// trace.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_mix(SEXP settings, SEXP batch, const Rcpp::List& slots, SEXP wanted) {
   const Index rows = as_index(field(batch, "rows"));
+  const Index lanes = slots.size() / 2;
   const Flags place = as_flags(field(batch, "place"));
   const Flags subject = as_flags(field(batch, "subject"));
-  const std::vector<StoredSeries> stored = as_series(slots);
-  const SubjectRows series(subject, stored.size());
-  const SeriesInput input{rows, pick_columns(field(batch, "experts"), place, rows),
-                          pick_columns(field(batch, "awake"), place, rows),
-                          as_values(field(batch, "learned")), subject.empty() ? nullptr : &series};
-  require_intact((input.y.empty() || input.y.size() == rows) &&
-                 (subject.empty() || subject.size() == rows));
+  const Values y = as_values(field(batch, "learned"));
+  const Values weight = as_values(field(batch, "weight"));
+  for (const Index size : {subject.size(), y.size(), weight.size()})
+    require_intact(size == 0 || size == rows);
+  const SubjectRows series(subject, Rf_xlength(element(slots, 0)));
 
-  SeriesOutput output;
-  std::vector<Output> forecast_column;
-  SEXP names = field(wanted, "names");
-  const Rcpp::RObject forecast = new_matrix(rows, 1, R_NilValue, forecast_column);
-  const Rcpp::RObject weights =
-      new_matrix(rows, names == R_NilValue ? 0 : place.size(), names, output.weights);
-  const Rcpp::RObject rates =
-      new_matrix(rows, as_index(field(wanted, "rates")), R_NilValue, output.rates);
-  output.forecast = forecast_column[0];
-  Workers workers(as_index(field(settings, "threads")), Rcpp::checkUserInterrupt);
-  const std::vector<SeriesResult> results =
-      run_series({{as_settings(settings), input, stored, output}}, workers);
-
-  const Rcpp::List states(results.size());
-  const Rcpp::List tapes(results.size());
-  Vector totals(3);
-  for (Index s = 0; s < results.size(); ++s) {
-    SET_VECTOR_ELT(states, s, to_r(results[s].state));
-    SET_VECTOR_ELT(tapes, s, extend_tape(VECTOR_ELT(slots[1], s), stored[s].tape, results[s].tape));
-    totals[0] += results[s].loss;
-    totals[1] += results[s].scored;
-    totals[2] += results[s].troubled ? 1 : 0;
+  SEXP shape = field(wanted, "weights");
+  NewArray forecast(rows, lanes, 1);
+  NewArray weights(rows, lanes, shape == R_NilValue ? 0 : place.size());
+  NewArray rates(rows, lanes, as_index(field(wanted, "rates")));
+  std::vector<SeriesJob> jobs;
+  for (Index lane = 0; lane < lanes; ++lane) {
+    jobs.push_back({as_settings(settings, lane),
+                    {rows, pick_columns(field(batch, "experts"), place, rows, lane),
+                     pick_columns(field(batch, "awake"), place, rows, lane), y, weight,
+                     subject.empty() ? nullptr : &series},
+                    as_series(slots, lane),
+                    {forecast.columns(lane)[0], weights.columns(lane), rates.columns(lane)}});
   }
-  return Rcpp::List::create(Rcpp::Named("slots") = Rcpp::List::create(states, tapes),
-                            Rcpp::Named("forecast") = forecast, Rcpp::Named("weights") = weights,
-                            Rcpp::Named("rates") = rates, Rcpp::Named("totals") = to_r(totals));
+  Workers workers(as_index(field(settings, "threads")), Rcpp::checkUserInterrupt);
+  const std::vector<SeriesResult> results = run_series(jobs, workers);
+
+  const Rcpp::List next(slots.size());
+  Vector totals(3 * lanes);
+  bool troubled = false;
+  const SeriesResult* result = results.data();
+  for (Index lane = 0; lane < lanes; ++lane) {
+    SEXP states = SET_VECTOR_ELT(next, 2 * lane, Rf_allocVector(VECSXP, series.subjects()));
+    SEXP tapes = SET_VECTOR_ELT(next, 2 * lane + 1, Rf_allocVector(VECSXP, series.subjects()));
+    for (Index s = 0; s < series.subjects(); ++s, ++result) {
+      SET_VECTOR_ELT(states, s, to_r(result->state));
+      SEXP old = element(element(slots, 2 * lane + 1), s);
+      SET_VECTOR_ELT(tapes, s, extend_tape(old, jobs[lane].stored[s].tape, result->tape));
+      totals[lane] += result->scored;
+      totals[lanes + lane] += result->mass;
+      totals[2 * lanes + lane] += result->loss;
+      troubled = troubled || result->troubled;
+    }
+  }
+  return Rcpp::List::create(
+      Rcpp::Named("slots") = next, Rcpp::Named("forecast") = forecast.shaped(R_NilValue),
+      Rcpp::Named("weights") = weights.shaped(shape),
+      Rcpp::Named("rates") = rates.shaped(R_NilValue), Rcpp::Named("totals") = to_r(totals),
+      Rcpp::Named("troubled") = troubled);
 }
 
 // For each series, its next weights, learning rates and grid.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_look_ahead(SEXP settings, const Rcpp::List& slots, SEXP awake) {
-  const SeriesSettings parsed = as_settings(settings);
+  const SeriesSettings parsed = as_settings(settings, 0);
   States weights;
   States rates;
   States grids;
-  for (const StoredSeries& series : as_series(slots)) {
+  for (const StoredSeries& series : as_series(slots, 0)) {
     SeriesOutlook outlook = look_ahead(parsed, series, as_values(awake));
     weights.push_back(std::move(outlook.weights));
     rates.push_back(std::move(outlook.rates));

@@ -46,7 +46,12 @@ fit_in_chunks <- function(start, data, ends) {
   quietly(Reduce(update, chunks[-1], start(chunks[[1]])))
 }
 
-outputs <- function(fit) list(fitted(fit), candidates(fit), weights(fit))
+outputs <- function(fit) {
+  bounds <- if (!is.null(fit$spec$intervals)) {
+    list(unname(as.matrix(fitted(fit, type = "interval"))))
+  }
+  c(list(fitted(fit), candidates(fit), weights(fit)), bounds)
+}
 
 # The chosen rows of a vector, matrix or array.
 rows_of <- function(x, rows) matrix(x, NROW(x))[rows, , drop = FALSE]

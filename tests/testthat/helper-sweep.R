@@ -1,12 +1,16 @@
 # Everything exported with a prefix, built with its defaults, so that a new learner or rule is swept
 # as soon as it is exported.
 registered <- function(prefix) {
-  names <- sort(grep(prefix, getNamespaceExports("posl"), value = TRUE))
-  lapply(stats::setNames(nm = names), function(name) getExportedValue("posl", name)())
+  names <- sort(grep(prefix, getNamespaceExports("posl"), value = TRUE, perl = TRUE))
+  parts <- lapply(stats::setNames(nm = names), function(name) {
+    tryCatch(getExportedValue("posl", name)(), posl_error_missing_package = function(e) NULL)
+  })
+  Filter(Negate(is.null), parts)
 }
 
 all_learners <- function() {
-  c(registered("^lrn_"), list(
+  # Adapters need more rows and time than these panels allow; test-learner-adapters.R sweeps them.
+  c(Filter(function(learner) is.null(learner$package), registered("^lrn_")), list(
     binomial = lrn_glm("binomial"),
     poisson = lrn_glm("poisson", ridge = 1),
     shrunk = lrn_rls(0.9, start = "pooled"),
@@ -55,6 +59,16 @@ sweep_cases <- function() {
     `all learners` = everyone,
     `all learners, history` = c(everyone, list(history = make_history(times = 10))),
     `all learners, horizons` = c(everyone, list(horizon = c(1, 3))),
+    `all learners, quantiles` = c(
+      everyone, list(loss = loss_pinball(c(0.9, 0.1)), rule = rule_boa())
+    ),
+    `exact quantiles` = list(
+      loss = loss_pinball(c(0.1, 0.5, 0.9)), intervals = interval_aci(window = 10), horizon = 1:2,
+      history = make_history(times = 10), decay = decay_window(8)
+    ),
+    `smooth loss` = c(few, list(loss = loss_log(), decay = decay_window(8))),
+    agaci = c(few, list(intervals = interval_agaci(0.8, window = 10), horizon = c(1, 3))),
+    dtaci = c(few, list(intervals = interval_dtaci(c(0.5, 0.8), window = 10))),
     `grid and batches` = list(step = 1, horizon = 1:3, cv = cv_rolling_origin(2, batch = 3))
   )
   turn <- 0

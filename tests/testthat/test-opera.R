@@ -12,8 +12,8 @@ load_forecasts <- function() {
   ))
 }
 
-expect_as_opera <- function(...,
-                            fields = c("prediction", "weights", "loss", "Y", "experts", "awake", "T", "d")) {
+expect_as_opera <- function(...) {
+  fields <- c("prediction", "weights", "loss", "Y", "experts", "awake", "T", "d")
   ours <- mixture(...)
   theirs <- from_opera("mixture")(...)
   info <- deparse1(list(...)[-(1:2)][lengths(list(...)[-(1:2)]) < 9])

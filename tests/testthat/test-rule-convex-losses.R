@@ -89,6 +89,8 @@ test_that("they stay optimal with decay, blocks, sleepers, and the other kinked 
     weights(mixture(y, x, rule_convex(), type, ...))
   }
   expect_exact(run("absolute"), errors, 0.5)
+  counts <- rpois(48, 2) + (1:48 == 1)
+  expect_exact(run(weights = counts), errors, 0.7, counts = function(t) counts)
   expect_exact(run("percentage"), errors, 0.5, counts = function(t) 1 / advice$y)
   expect_exact(
     run(decay = decay_exponential(3)), errors, 0.7,
@@ -154,7 +156,7 @@ test_that("losses have their values, and their gradients are their derivatives",
   expect_equal(loss(c(0.5, -3), 0, loss.type = loss_huber(2)), c(0.125, 4))
   expect_equal(loss(c(1, 5), 2, loss.type = loss_pinball(0.9)), c(0.9, 0.3))
   expect_true(all(is.finite(loss(c(-1, 0, 1, 2), 0.5, loss.type = loss_log()))))
-  for (type in lapply(paste0("loss_", c("square", "absolute", "percentage", "pinball", "huber", "log", "poisson")), do.call, list())) {
+  for (type in registered("^loss_(?!custom)")) {
     at <- c(x, -0.1, 1.8)
     difference <- (
       loss(at + 1e-6, 0.6, loss.type = type) - loss(at - 1e-6, 0.6, loss.type = type)

@@ -5,6 +5,7 @@ slow_rules <- function(k, prior) {
     list(r = s$r + r, v = s$v + r^2, top = pmax(s$top, abs(r)), q = s$q, eta = s$eta)
   }
   zero <- list(r = 0 * prior, v = 0 * prior, top = 0 * prior, q = 0 * prior, eta = 1 + 0 * prior)
+  with_prior <- replace(zero, "eta", list(prior))
   list(
     list(rule_ewa(0.3), zero, function(s) prior * softmax(0.3 * s$r), sums),
     list(rule_fixed_share(0.3, 0.1), prior, identity, function(w, r) {
@@ -14,7 +15,7 @@ slow_rules <- function(k, prior) {
     list(
       rule_mlewa(), zero, function(s) prior * softmax(s$r * sqrt(log(k) / (s$v + 1e-300))), sums
     ),
-    list(rule_mlprod(), replace(zero, "eta", list(prior)), function(s) s$eta * softmax(s$q), function(s, r) {
+    list(rule_mlprod(), with_prior, function(s) s$eta * softmax(s$q), function(s, r) {
       s <- sums(s, r)
       eta <- pmin(1 / (2 * s$top), sqrt(log(k) / (1 + s$v)))
       replace(s, c("q", "eta"), list(s$q * eta / s$eta + log(1 + eta * r), eta))
@@ -193,7 +194,10 @@ test_that("a rule and a loss written in R equal the native ones", {
 test_that("a decay fades the regrets", {
   advice <- make_advice(30)
   losses <- (advice$x - advice$y)^2
-  for (kernel in list(list(decay_exponential(4), function(a) 0.5^(a / 4)), list(decay_window(5), function(a) a <= 5))) {
+  kernels <- list(
+    list(decay_exponential(4), function(a) 0.5^(a / 4)), list(decay_window(5), function(a) a <= 5)
+  )
+  for (kernel in kernels) {
     faded <- outer(1:30, 1:30, function(t, s) (s < t) * kernel[[2]](t - s)) %*% losses
     run <- function(rule) mixture(advice$y, advice$x, rule, decay = kernel[[1]])$weights
     expect_equal(run(rule_ewa(0.2, gradient = FALSE)), proportions(exp(-0.2 * faded), 1))

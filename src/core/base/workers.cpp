@@ -31,6 +31,12 @@ void Workers::check() {
 }
 
 void Workers::run(Index tasks, Index rows, const std::function<void(Index)>& task) {
+  if (running_) {
+    for (Index i = 0; i < tasks; ++i) task(i);
+    return;
+  }
+  if (tasks == 1) return task(0);
+  running_ = true;
   const Index threads = std::max<Index>(1, std::min({threads_, tasks, rows / kRowsForAThread}));
   const Index stride = std::max<Index>(1, tasks / (threads * 16));
   std::atomic<Index> next{0};
@@ -65,6 +71,7 @@ void Workers::run(Index tasks, Index rows, const std::function<void(Index)>& tas
   for (const std::future<void>& helper : helpers) {
     while (helper.wait_for(kPollInterval) != std::future_status::ready) guarded([&] { check(); });
   }
+  running_ = false;
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -20,7 +20,8 @@ class Workers {
   Workers(Index threads, std::function<void()> poll);
 
   // Calls task(i) for each i below `tasks`. `rows` is the size of the whole job: small jobs stay on
-  // the calling thread. The first exception stops the other tasks and is rethrown here.
+  // the calling thread. The first exception stops the other tasks and is rethrown here. A
+  // task may call run() itself; its tasks then stay on its thread, unless it is the only task.
   void run(Index tasks, Index rows, const std::function<void(Index)>& task);
 
   // Throws if the work should stop. Long loops call it with their counter, from any thread.
@@ -36,6 +37,7 @@ class Workers {
   std::function<void()> poll_;
   std::thread::id owner_ = std::this_thread::get_id();
   std::chrono::steady_clock::time_point polled_ = std::chrono::steady_clock::now();
+  bool running_ = false;  // changes only while there are no other threads
   std::atomic<bool> cancelled_{false};
 };
 

@@ -152,9 +152,9 @@ class Calibrated : public OnlineRule {
 
   void grow(const Vector& rates) {
     Copies added = new_copies(rates);
-    tape_->replay([&](const Advice& advice, double outcome) {
+    tape_->replay([&](const Advice& advice, double outcome, double weight) {
       bank_->forecast(advice, added);
-      step(advice, outcome, 1, added);
+      step(advice, outcome, weight, added);
     });
     rates_.insert(rates[0] < rates_[0] ? rates_.begin() : rates_.end(), rates.begin(), rates.end());
     Copies all = new_copies(rates_);

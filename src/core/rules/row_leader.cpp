@@ -13,15 +13,22 @@ namespace {
 // A row that has faded this far beside the newest cannot move the objective's twelfth digit.
 constexpr double kNegligible = 1e-15;
 
+// How much the slope rises where the forecast passes the outcome.
+double kink(const Loss& loss, double outcome) {
+  return loss.gradient(kInfinity, outcome) - loss.gradient(-kInfinity, outcome);
+}
+
 // The pinball, absolute and percentage losses differ only in the quantile and in the rows' weights.
 class Kinked : public PinballLp {
  public:
-  Kinked(const Spec& spec, Index experts, const Loss& loss)
-      : PinballLp(experts, spec["tau"]), loss_(loss), errors_(experts) {}
+  Kinked(Index experts, const Loss& loss)
+      : PinballLp(experts, -loss.gradient(-kInfinity, 1) / kink(loss, 1)),
+        loss_(loss),
+        errors_(experts) {}
 
   // Returns the weight that the solver knows the row by.
   double take(Values forecasts, double outcome, double weight) {
-    weight *= loss_.gradient(kInfinity, outcome) - loss_.gradient(-kInfinity, outcome);
+    weight *= kink(loss_, outcome);
     for (Index k = 0; k < errors_.size(); ++k) errors_[k] = forecasts[k] - outcome;
     add(errors_, weight);
     return weight;
@@ -34,7 +41,7 @@ class Kinked : public PinballLp {
 
 class Smooth : public SmoothSimplex {
  public:
-  Smooth(const Spec& /*spec*/, Index experts, const Loss& loss) : SmoothSimplex(experts, loss) {}
+  using SmoothSimplex::SmoothSimplex;
 
   double take(Values forecasts, double outcome, double weight) {
     add(forecasts, outcome, weight);
@@ -45,10 +52,10 @@ class Smooth : public SmoothSimplex {
 template <typename Solver>
 class RowLeader : public OnlineRule {
  public:
-  RowLeader(const Spec& spec, const RuleContext& context)
+  RowLeader(const Spec& /*spec*/, const RuleContext& context)
       : decay_(context.decay),
         row_(context.experts()),
-        solver_(spec, 1 + context.experts(), context.loss),
+        solver_(1 + context.experts(), context.loss),
         solution_(1 + context.experts()) {}
 
   double forecast(const Advice& advice, double* weights) override {

@@ -16,16 +16,17 @@ class Tape {
 
   void reserve(Index rows) { fresh_.reserve(rows * (kExperts + experts_)); }
 
-  // A row is the number of experts, the outcome and the forecasts. If the number is negative, the
-  // activations follow.
-  void append(const Advice& advice, double y) {
+  // A row is the number of experts, the outcome, its weight and the forecasts. If the number is
+  // negative, the activations follow.
+  void append(const Advice& advice, double y, double weight) {
     fresh_.push_back(static_cast<double>(experts_) * (advice.complete ? 1 : -1));
     fresh_.push_back(y);
+    fresh_.push_back(weight);
     fresh_.insert(fresh_.end(), advice.x, advice.x + experts_);
     if (!advice.complete) fresh_.insert(fresh_.end(), advice.awake, advice.awake + experts_);
   }
 
-  // Calls use(advice, y) for each row, oldest first. Experts who joined later sleep.
+  // Calls use(advice, y, weight) for each row, oldest first. Experts who joined later sleep.
   template <typename Use>
   void replay(Use use) const {
     for (const Values piece : old_) replay_piece(piece, use);
@@ -35,7 +36,7 @@ class Tape {
   Vector take_fresh() { return std::move(fresh_); }
 
  private:
-  enum Field : Index { kCount, kOutcome, kExperts };
+  enum Field : Index { kCount, kOutcome, kWeight, kExperts };
 
   template <typename Use>
   void replay_piece(Values piece, Use& use) const {
@@ -53,7 +54,8 @@ class Tape {
         x[k] = row[kExperts + (k < count ? k : 0)];
         awake[k] = k >= count ? 0 : sleepers ? row[kExperts + count + k] : 1;
       }
-      use(Advice{x.data(), awake.data(), !sleepers && count == experts_, 0}, row[kOutcome]);
+      use(Advice{x.data(), awake.data(), !sleepers && count == experts_, 0}, row[kOutcome],
+          row[kWeight]);
     }
   }
 

@@ -54,7 +54,8 @@ class Series {
       for (Index i = 0; i < size; ++i) {
         const Index row = run[i];
         if (!output.rates.empty()) trace(row, output.rates);
-        output.forecast[row] = step(tile, i, input.y.empty() ? kMissing : input.y[row]);
+        output.forecast[row] = step(tile, i, input.y.empty() ? kMissing : input.y[row],
+                                    input.weight.empty() ? 1 : input.weight[row]);
         workers.checkpoint(first + i + 1);
       }
       tile.write(run, size, output.weights);
@@ -78,20 +79,21 @@ class Series {
   }
 
  private:
-  double step(Tile& tile, Index i, double y) {
+  double step(Tile& tile, Index i, double y, double weight) {
     Advice advice{nullptr, nullptr, true, steps_};
     const bool advised = tile.advise(i, advice);
     const double made = rule_->forecast(advice, tile.weights(i));
-    const bool teaches = advised && !std::isnan(y);
+    const bool teaches = advised && !std::isnan(y) && weight > 0;
     if (prompt_) {
-      if (teaches) learn(advice, made, y);
+      if (teaches) learn(advice, made, y, weight);
       backlog_.skip();
     } else {
-      AdviceRow::store(advice, experts_, y, teaches ? 1 : 0, backlog_.push());
+      AdviceRow::store(advice, experts_, y, teaches ? weight : 0, backlog_.push());
     }
     if (teaches) {
-      result_.loss += context_.loss.value(made, y);
+      result_.loss += weight * context_.loss.value(made, y);
       ++result_.scored;
+      result_.mass += weight;
     }
     if (++in_block_ == settings_.block) {
       in_block_ = 0;
@@ -103,19 +105,21 @@ class Series {
     return kMissing;
   }
 
-  void learn(const Advice& advice, double made, double y) {
-    if (settings_.keeps_rows) tape_.append(advice, y);
-    rule_->learn(advice, made, y, 1);
+  void learn(const Advice& advice, double made, double y, double weight) {
+    if (settings_.keeps_rows) tape_.append(advice, y, weight);
+    rule_->learn(advice, made, y, weight);
   }
 
   // A late outcome is learned from just as a prompt one would have been.
   void catch_up() {
     const double arrived = steps_ - static_cast<double>(settings_.delay);
     backlog_.release(arrived * static_cast<double>(settings_.block), [this](const double* stored) {
-      if (stored[AdviceRow::kWeight] == 0) return;
+      const double y = stored[AdviceRow::kOutcome];
+      const double weight = stored[AdviceRow::kWeight];
+      if (weight == 0) return;
       const Advice advice = late_row_.restore({stored, AdviceRow::stored_size(experts_)});
-      if (settings_.keeps_rows) tape_.append(advice, stored[AdviceRow::kOutcome]);
-      rule_->take_in(advice, stored[AdviceRow::kOutcome], 1, late_weights_.data());
+      if (settings_.keeps_rows) tape_.append(advice, y, weight);
+      rule_->take_in(advice, y, weight, late_weights_.data());
     });
   }
 

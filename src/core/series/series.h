@@ -26,6 +26,7 @@ struct SeriesInput {
   std::vector<Values> experts;
   std::vector<Values> awake;            // the same, or none
   Values y;                             // missing where there is nothing to learn; empty for no row
+  Values weight;                        // of each row, not negative; or empty
   const SubjectRows* series = nullptr;  // null if all rows are of one series
 };
 
@@ -45,6 +46,7 @@ struct SeriesResult {
   Vector tape;  // the new rows only
   double loss = 0;
   double scored = 0;
+  double mass = 0;        // of the scored rows
   bool troubled = false;  // whether a forecast was infinite or a row had no expert
 };
 

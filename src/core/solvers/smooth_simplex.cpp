@@ -32,6 +32,12 @@ void SmoothSimplex::add(Values forecasts, double outcome, double weight) {
 }
 
 void SmoothSimplex::reweigh(Values weights, std::vector<Index>& kept) {
+  // Asking twice at one time must not move the answer, not even by its last digit.
+  if (std::equal(weights.begin(), weights.end(), weight_.begin(), weight_.end())) {
+    kept.resize(size());
+    std::iota(kept.begin(), kept.end(), Index{0});
+    return;
+  }
   kept.clear();
   for (Index i = 0; i < weights.size(); ++i) {
     if (weights[i] < 0) continue;

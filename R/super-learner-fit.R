@@ -1,0 +1,137 @@
+# Fitting and applying super learners.
+#
+# An ensemble has the `models` of the library's shared learners, the `offsets` that turn means into
+# quantiles, and `weights` with a row for each quantile.
+
+# The state of a fit: the `whole` ensemble, those `without` each fold that intervals need, and the
+# results for each row in the user's order.
+fit_ensembles <- function(spec, batch) {
+  features <- independent_features(spec, NULL, batch)
+  folds <- seq_len(spec$cv$v)
+  fit_without <- function(left_out) fit_library(spec, batch, features, !batch$part %in% left_out)
+  # Fills in the rows of `fold`, in a matrix for each learner.
+  forecast_fold <- function(into, models, fold) {
+    at <- which(batch$part == fold)
+    Map(
+      function(all, own) `[<-`(all, at, , own), into,
+      library_forecasts(spec, models, batch, features, at)
+    )
+  }
+  empty <- lapply(spec$library$shared, function(learner) {
+    matrix(NA_real_, length(batch$y), if (learner$gives_mean) 1 else quantile_count(spec$loss))
+  })
+
+  crossed <- empty
+  without <- lapply(folds, fit_without)
+  for (fold in folds) crossed <- forecast_fold(crossed, without[[fold]], fold)
+  whole <- new_ensemble(spec, fit_without(NULL), crossed, batch, batch$weight)
+  state <- list(design = features$design, whole = whole)
+  result <- apply_ensemble(spec, whole, crossed, batch)
+
+  if (spec$outer) {
+    inner <- rep(list(empty), length(folds))
+    for (pair in asplit(utils::combn(folds, 2), 2)) {
+      models <- fit_without(pair)
+      inner[pair] <- Map(forecast_fold, inner[pair], list(models), rev(pair))
+    }
+    without <- lapply(folds, function(fold) {
+      new_ensemble(spec, without[[fold]], inner[[fold]], batch, batch$weight * (batch$part != fold))
+    })
+    for (fold in folds) {
+      at <- batch$part == fold
+      result$forecast[at, ] <- apply_ensemble(spec, without[[fold]], crossed, batch)$forecast[at, ]
+    }
+    state$without <- without[conformal_folds(spec)]
+  }
+  given <- order(batch$row)
+  c(state, list(
+    y = batch$y[given], weight = batch$weight[given], fold = batch$part[given],
+    forecast = result$forecast[given, , drop = FALSE],
+    candidates = lapply(result$candidates, function(x) x[given, , drop = FALSE])
+  ))
+}
+
+independent_features <- function(spec, design, batch) {
+  features_step(design, list(NULL, vector("list", length(batch$keys))), batch, spec$plan)
+}
+
+# Each learner's model of the rows that are `used`.
+fit_library <- function(spec, batch, features, used) {
+  batch[c("weight", "fold", "folds")] <- list(batch$weight * used, rep(1L, length(used)), 1L)
+  lapply(spec$library$shared, function(learner) {
+    shared_cross_fit(
+      learner, batch, learner_design(learner, features$design, features$x)
+    )$models[[2]]
+  })
+}
+
+# For each learner, a matrix of its forecasts of the rows `at`.
+library_forecasts <- function(spec, models, batch, features, at) {
+  batch[c("row", "subject", "age", "y")] <- lapply(batch[c("row", "subject", "age", "y")], `[`, at)
+  x <- lapply(features$x, `[`, at)
+  Map(function(learner, model) {
+    design <- learner_design(learner, features$design, x)
+    columns <- shared_forecast(
+      learner, list(models = list(model), version = rep(1L, length(at))), batch, design
+    )
+    do.call(cbind, lapply(columns, usable_forecasts, learner, batch, logical(length(at))))
+  }, spec$library$shared, models)
+}
+
+# From cross-validated `forecasts`, on the rows that have a `weight`.
+new_ensemble <- function(spec, models, forecasts, batch, weight) {
+  at <- which(weight > 0)
+  offsets <- Map(function(learner, forecast) {
+    known <- at[!is.na(forecast[at, 1])]
+    if (learner$gives_mean && !is.null(spec$loss$tau) && length(known) > 0) {
+      weighted_quantile(batch$y[known] - forecast[known, 1], weight[known], spec$loss$tau)
+    }
+  }, spec$library$shared, forecasts)
+  ensemble <- list(models = models, offsets = offsets)
+  experts <- ensemble_candidates(spec, ensemble, forecasts)[-1]
+  experts <- array(
+    unlist(lapply(experts, function(x) x[at, ])),
+    c(length(at), dim(experts[[1]])[2], length(experts))
+  )
+  if (dim(experts)[2] == 1) dim(experts) <- dim(experts)[-2]
+  empty <- mixture(
+    model = spec$rule, loss.type = spec$loss, keep = "none", threads = spec$control$threads
+  )
+  # Rows in which every learner slept are reported when they are forecast.
+  mix <- suppressWarnings(
+    predict(empty, experts, batch$y[at], online = FALSE, weights = weight[at]),
+    classes = "posl_warning_trouble"
+  )
+  weights <- matrix(mix$coefficients, quantile_count(spec$loss))
+  dimnames(weights) <- list(quantile_names(spec$loss), spec$library$names)
+  c(ensemble, list(weights = weights))
+}
+
+# For the population and then each learner, a matrix with a column for each quantile.
+ensemble_candidates <- function(spec, ensemble, forecasts) {
+  Map(function(forecast, offsets, learner) {
+    if (is.null(offsets)) {
+      return(matrix(forecast, nrow(forecast), quantile_count(spec$loss)))
+    }
+    within_range(outer(forecast[, 1], offsets, `+`), learner)
+  }, forecasts, ensemble$offsets, spec$library$shared)
+}
+
+# The combined `forecast`, and for each quantile a matrix of the `candidates`. Sleepers hand their
+# weight to the others.
+apply_ensemble <- function(spec, ensemble, forecasts, batch) {
+  each <- ensemble_candidates(spec, ensemble, forecasts)
+  n <- nrow(each[[1]])
+  candidates <- lapply(seq_len(quantile_count(spec$loss)), function(q) {
+    matrix(
+      unlist(lapply(each[-1], function(x) x[, q])), n,
+      dimnames = list(NULL, spec$library$names)
+    )
+  })
+  combined <- Map(function(experts, q) {
+    advice <- list(experts = experts, awake = 1 * !is.na(experts))
+    oracle_forecast(if (spec$rule$linear) "linear" else "convex", ensemble$weights[q, ], advice)
+  }, candidates, seq_along(candidates))
+  combined <- final_forecasts(combined, matrix_columns(each[[1]]), batch, spec$loss)
+  list(forecast = do.call(cbind, combined), candidates = candidates)
+}

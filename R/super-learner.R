@@ -1,0 +1,151 @@
+#' Combine learners on independent rows
+#'
+#' The super learner forecasts each fold of the data by learners that were fitted to the other
+#' folds, finds the weights that do best on those forecasts, and then fits the learners to all rows.
+#' With [loss_pinball()] it is the quantile super learner of Susmann and Chambaz (2023).
+#'
+#' The weights have seen every outcome, so the ensemble's own risk needs an outer cross-validation:
+#' the whole procedure is repeated without each fold, on the folds that remain. A fit without two
+#' folds serves both of them, so `v` folds cost `v (v + 1) / 2 + 1` fits of each learner, against
+#' `v + 1` without it.
+#'
+#' Formulas, missing values and trouble are treated as in [posl()], but there is no past to look
+#' back at. A native learner's quantiles are its mean plus the quantiles of its cross-validated
+#' errors.
+#'
+#' @param formula A formula, such as `y ~ .`, in which `.` stands for all columns but the outcome,
+#'   the weights and the clusters.
+#' @param data A data frame.
+#' @param learners A list of learners, which may be named. `NULL` is the mean, least squares and
+#'   ridge regression, and for quantiles [lrn_quantile()] too.
+#' @param rule [rule_convex()], [rule_select()] for the discrete super learner, or any other rule.
+#'   One that goes row by row sees the rows in a random order, and its last weights are used.
+#' @param cv The folds; see [cv_vfold()].
+#' @param outer `TRUE` or `FALSE`: whether to cross-validate the ensemble itself. It needs at least
+#'   3 folds. Without it, the ensemble's risk and `fitted()` are slightly optimistic.
+#' @param intervals `NULL`, [interval_cv_plus()] or [interval_split()]. They need `outer`.
+#' @param control Its `threads` and `seed` are used; see [posl_control()].
+#' @inheritParams posl
+#' @return A fit of class `posl_super_learner`; see [predict()][predict.posl_super_learner].
+#' @inherit lrn_quantreg references
+#' @export
+#' @examples
+#' sl <- super_learner(
+#'   mag ~ ., quakes[1:800, ],
+#'   loss = loss_pinball(c(0.05, 0.5, 0.95)), intervals = interval_cv_plus()
+#' )
+#' summary(sl)
+#' head(predict(sl, quakes[801:1000, ], type = "interval"))
+super_learner <- function(formula, data, learners = NULL, ..., rule = rule_convex(),
+                          loss = loss_square(), cv = cv_vfold(), outer = TRUE, intervals = NULL,
+                          weights = NULL, control = posl_control()) {
+  check_no_dots(...)
+  check_given(formula, "formula")
+  check_data(data, "data")
+  check_part(loss, "loss", "posl_loss", "loss_square()")
+  spec <- list(
+    rule = check_part(rule, "rule", "posl_rule", "rule_convex()"), loss = loss,
+    cv = check_part(cv, "cv", "posl_cv", "cv_vfold()"), outer = check_flag(outer, "outer"),
+    control = check_part(control, "control", "posl_control", "posl_control()"), horizon = 1,
+    layout = list(weights = if (is.character(weights)) check_column_name(weights, "weights"))
+  )
+  spec$intervals <- bind_intervals(intervals, loss, stream = FALSE)
+  check_super_learner(spec)
+  spec <- independent_spec(spec, formula, learners, data)
+
+  rng <- save_rng()
+  on.exit(restore_rng(rng))
+  trouble <- new_trouble()
+  batch <- read_training_rows(spec, data, trouble, if (!is.character(weights)) weights)
+  state <- fit_ensembles(spec, batch)
+  report_trouble(trouble)
+  structure(list(format = fit_format, spec = spec, state = state), class = "posl_super_learner")
+}
+
+check_super_learner <- function(spec) {
+  bind_rule(spec$rule, spec$loss, decay_none())
+  refuse <- function(argument, problem, mend) {
+    stop_posl("unsupported", problem, mend, argument = argument)
+  }
+  if (spec$cv$name != "vfold") {
+    refuse("cv", sprintf("%s is for streams.", spec$cv$label), "Use `cv_vfold()`, or `posl()`.")
+  }
+  if (spec$outer && spec$cv$v < 3) {
+    refuse("cv", "An outer cross-validation needs 3 folds.", "Raise `v`, or use `outer = FALSE`.")
+  }
+  if (!spec$outer && !is.null(spec$intervals)) {
+    refuse("outer", "Intervals need the outer cross-validation.", "Use `outer = TRUE`.")
+  }
+}
+
+independent_spec <- function(spec, formula, learners, data) {
+  learners <- check_learners(learners %||% c(
+    list(mean = lrn_mean(), least_squares = lrn_glm(), ridge = lrn_glm(ridge = ncol(data))),
+    if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1))
+  ), "learners")
+  if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
+  for (learner in learners) {
+    if (isTRUE(learner$parameters["forgetting"] < 1)) {
+      problem <- sprintf("%s forgets with time, and these rows have none.", learner$label)
+      stop_posl("unsupported", problem, "Leave it out, or use `posl()`.", argument = "learners")
+    }
+  }
+  check_limit(length(learners), max_candidates, "The number of learners")
+  reserved <- c(spec$layout$weights, spec$cv$cluster)
+  check_has_columns(data, c(reserved, spec$cv$strata), "data")
+  planner <- new_planner(formula, names(data), reserved, has_grid = FALSE)
+  spec$formula <- deparse1(formula)
+  roles <- rep("learner", length(learners))
+  names <- candidate_names(learners, roles, prefix = FALSE)
+  population <- bind_learner(lrn_mean(), "population", planner)
+  spec$library <- list(
+    shared = c(list(population), unname(Map(bind_learner, learners, names, list(planner)))),
+    historical = 1L + seq_along(learners), names = names, roles = roles
+  )
+  spec$plan <- finish_plan(planner)
+  if (length(spec$plan$summaries) > 0) {
+    stop_formula("Independent rows have no past to look back at.", "Use `posl()` for a stream.")
+  }
+  columns <- unique(unlist(spec$plan$columns))
+  check_has_columns(data, columns, "data")
+  spec$layout$prototypes <- column_prototypes(data, columns, "data")
+  spec$plan <- freeze_variables(spec$plan, data)
+  spec
+}
+
+# A batch in which each row is a subject of its own, in the order `row`.
+independent_batch <- function(spec, data, source, columns, trouble, row = seq_len(nrow(data))) {
+  check_has_columns(data, columns, source)
+  n <- length(row)
+  list(
+    source = source, trouble = trouble, has_id = FALSE, row = row, subject = seq_len(n),
+    keys = as.character(seq_len(n)), age = numeric(n), horizon = 1, y = rep(NA_real_, n),
+    experienced = source != "data", tick = rep(if (source == "data") 1 else 2, n),
+    threads = spec$control$threads, seed = spec$control$seed, tau = wanted_quantiles(spec$loss),
+    columns = read_columns(data, columns, spec$layout$prototypes, source, row)
+  )
+}
+
+# The rows are sorted by their content and then shuffled, so their order in `data` does not matter.
+read_training_rows <- function(spec, data, trouble, weights) {
+  columns <- names(spec$layout$prototypes)
+  splitters <- lapply(
+    stats::setNames(nm = c(spec$cv$strata, spec$cv$cluster)), take_column,
+    data = data,
+    source = "data"
+  )
+  keys <- c(sort(spec$plan$columns$known, method = "radix"), spec$plan$columns$outcome)
+  keys <- c(read_columns(data, keys, spec$layout$prototypes, "data", TRUE), splitters)
+  keys <- lapply(unname(keys), function(x) if (is.factor(x)) as.character(x) else x)
+  seed_for(list(seed = spec$control$seed), NULL, "", 0, "folds")
+  row <- do.call(order, c(keys, method = "radix"))[sample.int(nrow(data))]
+  batch <- add_outcomes(
+    independent_batch(spec, data, "data", columns, trouble, row), spec, data, weights
+  )
+  batch$weight[undefined_outcomes(spec$loss, batch$y)] <- 0
+  batch$part <- assign_folds(spec$cv, lapply(splitters, `[`, row), length(row))
+  if (length(unique(batch$part[batch$weight > 0])) < spec$cv$v) {
+    stop_posl("empty_data", "A fold has no outcome to learn from.", "Lower `v`.", argument = "data")
+  }
+  batch
+}

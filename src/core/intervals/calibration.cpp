@@ -1,0 +1,190 @@
+#include "core/intervals/calibration.h"
+
+#include <array>
+#include <cmath>
+
+#include "core/base/stable_sums.h"
+#include "core/intervals/calibrator.h"
+#include "core/pooling/anchored.h"
+
+namespace posl {
+namespace {
+
+// A subject's scale is a moving mean of the size of its errors, over about 30 rows. It starts from
+// the population's with the weight of a few rows.
+constexpr double kScaleMemory = 0.97;
+constexpr double kScalePrior = 5;
+// A run of perfect forecasts must not take the scale to nothing.
+constexpr double kLeastOfLifetime = 0.05;
+
+struct Population {
+  explicit Population(Index entry_size) : recent(entry_size) {}
+
+  // Rows without a past, whose errors are of another size, are counted apart.
+  double scale(bool has_past) const {
+    const Index at = has_past ? 2 : 0;
+    return sizes[at] > 0 ? sizes[at + 1] / sizes[at] : kMissing;
+  }
+  void add_size(bool has_past, double size) {
+    const std::array<double, 2> terms{1, size};
+    open_sizes.add(has_past ? 2 : 0, terms, 1);
+  }
+
+  void io(Archive& archive) {
+    archive.number(tick);
+    scores.io(archive);
+    archive.fixed(sizes);
+    open_sizes.io(archive);
+    recent.io(archive);
+  }
+
+  double tick = -kInfinity;
+  PopulationScores scores;
+  Vector sizes = Vector(4);
+  StableSums open_sizes{4};
+  Anchored recent;  // a new subject's entries of the last ticks, for its far horizons
+};
+
+struct Subject {
+  double scale(double prior) const {
+    const double mass = std::isnan(prior) ? 0 : kScalePrior * std::pow(kScaleMemory, rows);
+    if (rows == 0) return prior;
+    const double moving = (moving_sum + (mass > 0 ? mass * prior : 0)) / (moving_mass + mass);
+    return std::max(moving, kLeastOfLifetime * lifetime_sum / rows);
+  }
+  void add_size(double size) {
+    moving_sum = kScaleMemory * moving_sum + size;
+    moving_mass = kScaleMemory * moving_mass + 1;
+    lifetime_sum += size;
+    ++rows;
+  }
+
+  void io(Archive& archive) {
+    for (double* number : {&rows, &lifetime_sum, &moving_sum, &moving_mass})
+      archive.number(*number);
+    scores.io(archive);
+    entries.io(archive);
+    calibrator->io(archive);
+  }
+
+  std::unique_ptr<Calibrator> calibrator;
+  OwnScores scores;
+  Anchored entries;  // the scale, then a proposal; either may be missing
+  double rows = 0;
+  double lifetime_sum = 0;
+  double moving_sum = 0;
+  double moving_mass = 0;
+};
+
+class Calibration {
+ public:
+  Calibration(const CalibrationRows& rows, const CalibrationJob& job)
+      : rows_(rows),
+        job_(job),
+        strength_(job.spec["strength"]),
+        newcomer_(CalibratorRegistry::make(job.spec, rows.instructions)),
+        population_(1 + newcomer_->proposal_size()) {
+    require_intact(job.spec["window"] >= 1 && job.thresholds.size() <= newcomer_->proposal_size());
+    load(population_, job.stored_population);
+    for (const Values stored : job.stored_subjects) {
+      subjects_.push_back({CalibratorRegistry::make(job.spec, rows.instructions),
+                           OwnScores(static_cast<Index>(job.spec["window"])),
+                           Anchored(1 + newcomer_->proposal_size())});
+      load(subjects_.back(), stored);
+    }
+  }
+
+  void step(Index row) {
+    require_intact(static_cast<Index>(rows_.subject[row] - 1) < subjects_.size());
+    Subject& subject = subjects_[rows_.subject[row] - 1];
+    if (shares()) open_tick(row, subject);
+    const Scores scores(subject.scores.sorted(), population_.scores, strength_);
+    if (rows_.sets_weights[row] != 0 || subject.entries.empty()) {
+      const double scale = has_past(rows_.age[row] + static_cast<double>(rows_.horizon - 1))
+                               ? subject.scale(population_.scale(true))
+                               : first_scale();
+      propose(*subject.calibrator, scores, scale, subject.entries.push(rows_.age[row]));
+    }
+    const Values entry = subject.entries.use(rows_.anchor[row]);
+    for (Index j = 0; j < job_.thresholds.size(); ++j)
+      job_.thresholds[j][row] = entry[0] * entry[1 + j];
+    if (rows_.weight[row] > 0 && !std::isnan(job_.score[row])) learn(row, subject, scores, entry);
+  }
+
+  CalibrationStates states() {
+    CalibrationStates states{save(population_), {}};
+    for (Subject& subject : subjects_) states.subjects.push_back(save(subject));
+    return states;
+  }
+
+ private:
+  bool shares() const { return !rows_.tick.empty(); }
+  // Whether the forecast of a subject's row had any of its outcomes to go by.
+  bool has_past(double age) const { return !shares() || age >= static_cast<double>(rows_.horizon); }
+  double first_scale() const {
+    return std::isnan(population_.scale(false)) ? population_.scale(true)
+                                                : population_.scale(false);
+  }
+
+  static void propose(Calibrator& calibrator, const Scores& scores, double scale, Output entry) {
+    std::fill(entry.begin(), entry.end(), kMissing);
+    entry[0] = scale;
+    if (!scores.empty()) calibrator.propose(scores, entry.slice(1, entry.size() - 1));
+  }
+
+  void open_tick(Index row, Subject& subject) {
+    Anchored& recent = population_.recent;
+    if (rows_.tick[row] != population_.tick) {
+      population_.tick = rows_.tick[row];
+      population_.scores.close_tick();
+      population_.open_sizes.drain_into(population_.sizes);
+      if (rows_.horizon > 1) {
+        propose(*newcomer_, {{}, population_.scores, strength_}, first_scale(),
+                recent.push(population_.tick));
+        recent.use(population_.tick - static_cast<double>(rows_.horizon - 1));
+      }
+    }
+    for (Index i = 0; rows_.age[row] == 0 && i + 1 < recent.count(); ++i) {
+      const Values entry = recent.entry(i);
+      const auto ticks_before = static_cast<double>(recent.count() - 1 - i);
+      std::copy(entry.begin(), entry.end(), subject.entries.push(-ticks_before).begin());
+    }
+  }
+
+  void learn(Index row, Subject& subject, const Scores& scores, Values entry) {
+    const double size = std::abs(job_.error[row]);
+    const bool with_past = has_past(rows_.age[row]);
+    // An error with no scale to go by is its own scale.
+    const double scale = entry[0] > 0 ? entry[0] : size;
+    const double score = scale > 0 ? std::clamp(job_.score[row] / scale, -1e6, 1e6) : 0;
+    if (!std::isnan(entry[0] + entry[1]) && !scores.empty()) {
+      subject.calibrator->learn(scores, entry.slice(1, entry.size() - 1), score);
+    }
+    if (with_past) subject.add_size(size);
+    if (shares()) population_.add_size(with_past, size);
+    if (std::isnan(entry[0])) return;
+    subject.scores.add(score);
+    if (shares()) population_.scores.add(score);
+  }
+
+  const CalibrationRows& rows_;
+  const CalibrationJob& job_;
+  double strength_;
+  std::unique_ptr<Calibrator> newcomer_;
+  Population population_;
+  std::vector<Subject> subjects_;
+};
+
+}  // namespace
+
+CalibrationStates run_calibration(const CalibrationRows& rows, const CalibrationJob& job,
+                                  Workers& workers) {
+  Calibration calibration(rows, job);
+  for (Index row = 0; row < rows.subject.size(); ++row) {
+    workers.checkpoint(row);
+    calibration.step(row);
+  }
+  return calibration.states();
+}
+
+}  // namespace posl

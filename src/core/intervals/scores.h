@@ -1,0 +1,72 @@
+// The distribution of a subject's next score: its own recent scores, and some rows' worth of the
+// population's. Scores are errors over the subject's scale, which makes subjects comparable.
+#ifndef POSL_CORE_INTERVALS_SCORES_H
+#define POSL_CORE_INTERVALS_SCORES_H
+
+#include "core/base/archive.h"
+
+namespace posl {
+
+// Counts in fixed bins, which do not depend on the order of the scores and do not grow with their
+// number. The bins are a hundredth wide near 0, and a hundredth of the score far from it.
+class PopulationScores {
+ public:
+  void add(double score) { open_.push_back(static_cast<double>(bin_of(score))); }
+  void close_tick();
+
+  bool empty() const { return below_.empty(); }
+  double size() const { return below_.back(); }
+  // Both treat a bin's scores as spread evenly over it.
+  double share_below(double score) const;
+  double quantile(double share) const;
+
+  void io(Archive& archive);
+
+ private:
+  static Index bin_of(double score);
+
+  Index first_bin_ = 0;
+  Vector below_;  // how many scores lie below each edge, from that of first_bin_ on
+  Vector open_;   // the bins of the open tick's scores
+};
+
+class OwnScores {
+ public:
+  explicit OwnScores(Index window) : window_(window) {}
+
+  void add(double score);
+  Values sorted() const { return sorted_; }
+  void io(Archive& archive);
+
+ private:
+  Index window_;
+  Vector recent_;  // a ring once it is full
+  Index oldest_ = 0;
+  Vector sorted_;
+};
+
+class Scores {
+ public:
+  Scores(Values own, const PopulationScores& population, double strength);
+
+  bool empty() const { return own_.empty() && borrowed_ == 0; }
+  // The chance that the next score is lower. It counts itself as half a score, which makes the
+  // chance uniform if scores are exchangeable.
+  double chance_below(double score) const;
+  // The inverse. Beyond the scores seen it goes on in a straight line, so it is always finite.
+  double quantile(double chance) const;
+
+ private:
+  double total() const { return static_cast<double>(own_.size()) + borrowed_ + 1; }
+  double borrowed_below(double score) const {
+    return borrowed_ > 0 ? borrowed_ * population_.share_below(score) : 0;
+  }
+
+  Values own_;
+  const PopulationScores& population_;
+  double borrowed_;  // rows' worth
+};
+
+}  // namespace posl
+
+#endif

@@ -1,0 +1,65 @@
+#include "convert.h"
+#include "core/intervals/calibration.h"
+
+using namespace posl;
+
+// Each job is a list of its `spec`, `score`, `error`, `population` and `subjects`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& instructions) {
+  Batch batch(rows);
+  const CalibrationRows shared{batch.subject(),
+                               batch.values("score_weight"),
+                               batch.values("tick", true),
+                               batch.values("age"),
+                               batch.values("anchor"),
+                               batch.flags("sets_weights"),
+                               as_index(field(rows, "horizon")),
+                               instructions};
+  std::vector<CalibrationJob> parsed;
+  std::vector<NewColumns> thresholds;
+  for (SEXP job : jobs) {
+    const Spec spec = as_spec(field(job, "spec"));
+    thresholds.emplace_back(spec.vector("chances").size(), batch.rows());
+    parsed.push_back({spec, as_values(field(job, "score")), as_values(field(job, "error")),
+                      as_values(field(job, "population")), batch.states(field(job, "subjects")),
+                      thresholds.back().outputs()});
+    require_intact(parsed.back().score.size() == batch.rows() &&
+                   parsed.back().error.size() == batch.rows());
+  }
+  std::vector<CalibrationStates> states(parsed.size());
+  batch.workers().run(parsed.size(), parsed.size() * batch.rows(), [&](Index j) {
+    states[j] = run_calibration(shared, parsed[j], batch.workers());
+  });
+  Rcpp::List results(parsed.size());
+  for (Index j = 0; j < parsed.size(); ++j) {
+    results[j] = Rcpp::List::create(Rcpp::Named("population") = to_r(states[j].population),
+                                    Rcpp::Named("subjects") = to_r(states[j].subjects),
+                                    Rcpp::Named("thresholds") = thresholds[j].list());
+  }
+  return results;
+}
+
+// Sorts each row of a matrix into the columns `order`, from 1. Missing values stay where they are.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_sort_rows(const Rcpp::NumericMatrix& forecasts, SEXP order) {
+  Rcpp::NumericMatrix sorted = Rcpp::clone(forecasts);
+  const auto rows = static_cast<Index>(sorted.nrow());
+  std::vector<double*> columns;
+  for (const int column : as_flags(order)) {
+    require_intact(column >= 1 && column <= sorted.ncol());
+    columns.push_back(sorted.begin() + (column - 1) * rows);
+  }
+  Vector present;
+  for (Index row = 0; row < rows; ++row) {
+    present.clear();
+    for (const double* column : columns) {
+      if (!std::isnan(column[row])) present.push_back(column[row]);
+    }
+    std::sort(present.begin(), present.end());
+    const double* next = present.data();
+    for (double* column : columns) {
+      if (!std::isnan(column[row])) column[row] = *next++;
+    }
+  }
+  return sorted;
+}

@@ -17,6 +17,10 @@ core_sort_rows <- function(forecasts, order) {
     .Call(`_posl_core_sort_rows`, forecasts, order)
 }
 
+core_pinball_sums <- function(forecasts, outcomes, weights, quantiles) {
+    .Call(`_posl_core_pinball_sums`, forecasts, outcomes, weights, quantiles)
+}
+
 core_schedule <- function(rows, schedule, progress) {
     .Call(`_posl_core_schedule`, rows, schedule, progress)
 }

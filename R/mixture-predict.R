@@ -147,10 +147,8 @@ weights_shape <- function(mix, rows) {
 uncross_mixture <- function(result, batch, loss) {
   result$forecast <- uncross(result$forecast, loss)
   if (!is.null(batch$learned)) {
-    errors <- result$forecast - batch$learned
-    losses <- errors * ((errors > 0) - rep(loss$tau, each = batch$rows))
-    if (!is.null(batch[["weight"]])) losses <- losses * batch[["weight"]]
-    result$totals[2 * ncol(errors) + seq_len(ncol(errors))] <- colSums(losses, na.rm = TRUE)
+    losses <- core_pinball_sums(result$forecast, batch$learned, batch[["weight"]], loss$tau)
+    result$totals[2 * length(losses) + seq_along(losses)] <- losses
   }
   result
 }

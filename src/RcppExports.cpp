@@ -59,6 +59,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_pinball_sums
+Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weights, SEXP quantiles);
+RcppExport SEXP _posl_core_pinball_sums(SEXP forecastsSEXP, SEXP outcomesSEXP, SEXP weightsSEXP, SEXP quantilesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type quantiles(quantilesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pinball_sums(forecasts, outcomes, weights, quantiles));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_schedule
 Rcpp::List core_schedule(SEXP rows, SEXP schedule, SEXP progress);
 RcppExport SEXP _posl_core_schedule(SEXP rowsSEXP, SEXP scheduleSEXP, SEXP progressSEXP) {
@@ -278,6 +291,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
     {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
     {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 2},
+    {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 4},
     {"_posl_core_schedule", (DL_FUNC) &_posl_core_schedule, 3},
     {"_posl_core_pooled_learn", (DL_FUNC) &_posl_core_pooled_learn, 5},
     {"_posl_core_pooled_cross_fit", (DL_FUNC) &_posl_core_pooled_cross_fit, 4},

@@ -182,8 +182,9 @@ bool PinballLp::find_edge(Span<const Index> awake, Edge& best) {
   return steepest < 0;
 }
 
-// Notes where along the edge the row's residual changes sign, if that is before `limit`.
-inline void PinballLp::cross(Index i, double limit) {
+// Notes where along the edge the row's residual changes sign, if that is before `limit`. A row
+// that would end the edge by itself becomes the limit, but for its ties.
+[[gnu::always_inline]] inline void PinballLp::cross(Index i, double slope, double& limit) {
   const double* row = rows_[i];
   const double* errors = row + Row::kErrors;
   double residual = -row[Row::kShift];
@@ -197,9 +198,10 @@ inline void PinballLp::cross(Index i, double limit) {
   if (!(distance < limit * approach)) return;
   double terms = 0;
   for (const Index k : moving_) terms += std::abs(errors[k] * direction_[k]);
-  if (approach > kParallel * terms) {
-    crossings_.push_back({distance / approach, i, row[Row::kWeight] * approach});
-  }
+  if (!(approach > kParallel * terms)) return;
+  const Crossing crossing{distance / approach, i, row[Row::kWeight] * approach};
+  crossings_.push_back(crossing);
+  if (slope + crossing.rise >= 0) limit = std::min(limit, crossing.at * (1 + 1e-9) + 1e-100);
 }
 
 PinballLp::Stop PinballLp::search(const Edge& edge, Index level) {
@@ -210,10 +212,11 @@ PinballLp::Stop PinballLp::search(const Edge& edge, Index level) {
     if (fall > 0 && at < stop.at) stop = {at, c};
   }
   crossings_.clear();
+  double limit = stop.at;
   if (level < near_.levels()) {
-    for (const Index i : near_.rows(level)) cross(i, stop.at);
+    for (const Index i : near_.rows(level)) cross(i, edge.slope, limit);
   } else {
-    for (Index i = 0; i < rows_.size(); ++i) cross(i, stop.at);
+    for (Index i = 0, rows = rows_.size(); i < rows; ++i) cross(i, edge.slope, limit);
   }
   const auto later = [](const Crossing& a, const Crossing& b) {
     return a.at > b.at || (a.at == b.at && a.row > b.row);

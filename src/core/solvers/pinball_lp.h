@@ -58,7 +58,7 @@ class PinballLp {
   bool invert();
   void direct(const Edge& edge);
   bool find_edge(Span<const Index> awake, Edge& best);
-  void cross(Index row, double limit);
+  void cross(Index row, double slope, double& limit);
   Stop search(const Edge& edge, Index level);
   void pivot(const Edge& edge);
   void report(Output weights) const;

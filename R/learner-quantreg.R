@@ -4,21 +4,18 @@ lrn_quantreg <- function(..., formula = NULL, refit = NULL, min_rows = 20) {
   adapter("quantreg", formula, refit, min_rows, list(...), full_rank = TRUE)
 }
 
-# The simplex method is exact but slow on many rows. It warns when the optimum is not unique.
+# The simplex method can cycle for ever, beyond interrupts, when many outcomes are equal. The
+# interior point method cannot, but its tolerance is absolute, so the outcome is standardised.
 fit_quantreg <- function(x, y, weights, tau, settings) {
   x <- scale(x)
   coefficients <- vapply(tau %||% 0.5, function(tau) {
     defaults <- list(
-      x = cbind(1, x), y = y, tau = tau, weights = weights,
-      method = if (length(y) > 5000) "fn" else "br"
+      x = cbind(1, x), y = (y - mean(y)) / stats::sd(y), tau = tau,
+      weights = weights / mean(weights), method = "fn"
     )
-    withCallingHandlers(
-      unname(call_with_settings(quantreg::rq.wfit, defaults, settings)$coefficients),
-      warning = function(w) {
-        if (grepl("nonunique", conditionMessage(w))) invokeRestart("muffleWarning")
-      }
-    )
+    unname(call_with_settings(quantreg::rq.wfit, defaults, settings)$coefficients) * stats::sd(y)
   }, numeric(1 + ncol(x)))
+  coefficients[1, ] <- coefficients[1, ] + mean(y)
   list(
     coefficients = coefficients, centre = attr(x, "scaled:center"), spread = attr(x, "scaled:scale")
   )

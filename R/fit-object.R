@@ -45,6 +45,7 @@ complete_spec <- function(spec, formula, historical, individual, data, history) 
   spec$pooling <- bind_pooling(spec$pooling, planner)
   spec$plan <- finish_plan(planner)
   spec$layout <- complete_layout(layout, unique(unlist(spec$plan$columns)), data, history)
+  warn_numbers_as_text(spec$plan, data)
   spec$decay <- bind_decay(spec$decay, spec$layout$time_prototype)
   if (is.null(history)) {
     check_can_start(spec$library)

@@ -71,6 +71,27 @@ column_prototypes <- function(data, columns, source) {
   })
 }
 
+# One stray cell makes read.csv() take a column of numbers for text, and so for many levels.
+warn_numbers_as_text <- function(plan, data) {
+  bare <- Filter(is.symbol, lapply(plan$variables, `[[`, "code"))
+  for (column in intersect(vapply(bare, as.character, ""), names(data))) {
+    values <- if (is.character(data[[column]])) unique(data[[column]])
+    numeric <- grepl("^ *[-+]?[0-9]*[.,]?[0-9]+ *$", values, useBytes = TRUE)
+    if (sum(numeric) <= max(10, length(values) / 2)) next
+    odd <- stats::na.omit(values[!numeric])
+    example <- if (length(odd) > 0) paste(", but also", quoted(odd[1])) else ""
+    rlang::warn(
+      c(
+        sprintf(
+          "Column `%s` is text, so each value is a level. It holds numbers%s.", column, example
+        ),
+        i = "Convert it with `as.numeric()`, or with `factor()` if they are codes."
+      ),
+      class = c("posl_warning_text", "posl_warning"), column = column
+    )
+  }
+}
+
 # A column in the class that the fit was made with, as far as the formula could tell them apart.
 conform_column <- function(x, prototype, column, source) {
   if (is.logical(x) && all(is.na(x))) {

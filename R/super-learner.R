@@ -109,6 +109,7 @@ independent_spec <- function(spec, formula, learners, data) {
   columns <- unique(unlist(spec$plan$columns))
   check_has_columns(data, columns, "data")
   spec$layout$prototypes <- column_prototypes(data, columns, "data")
+  warn_numbers_as_text(spec$plan, data)
   spec$plan <- freeze_variables(spec$plan, data)
   spec
 }

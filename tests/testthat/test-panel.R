@@ -112,3 +112,14 @@ test_that("a store gives back what was put, and keeps its old versions", {
     core_store_get(new, c("\u00e9", "8", "7"), 1L)[[1]], list("added", 8L, "changed")
   )
 })
+
+test_that("a covariate of numbers that was read as text is pointed out", {
+  panel <- transform(make_panel(ragged = FALSE, times = 5), dose = c("n/a", 1:29 / 4))
+  fit <- function(formula, data = panel) fit_panel(data, formula = formula)
+  warns <- function(code) expect_warning(code, "`dose`.*n/a", class = "posl_warning_text")
+  without_trouble <- function(code) suppressWarnings(code, classes = "posl_warning_trouble")
+  warns(without_trouble(fit(y ~ x + dose)))
+  warns(without_trouble(super_learner(y ~ x + dose, panel)))
+  expect_silent(without_trouble(fit(y ~ x + factor(dose))))
+  expect_silent(without_trouble(fit(y ~ x + dose, transform(panel, dose = factor(dose)))))
+})

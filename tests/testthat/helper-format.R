@@ -1,0 +1,47 @@
+# Fits of each kind, to be saved when a format is released. CONTRIBUTING.md has the command.
+
+format_panel <- function() make_panel(subjects = 3, times = 12, ragged = FALSE)
+
+format_advice <- function(rows) {
+  panel <- format_panel()[rows, ]
+  list(y = panel$y, x = cbind(a = panel$x, b = 0.5, c = panel$time / 12))
+}
+
+format_fits <- function() {
+  early <- format_panel()[format_panel()$time <= 8, ]
+  advice <- format_advice(1:24)
+  quantiles <- loss_pinball(c(0.1, 0.9))
+  rules <- Filter(function(rule) rule$name != "custom", all_rules())
+  c(
+    lapply(rules, function(rule) mixture(advice$y, advice$x, rule, delay = 1)),
+    list(
+      panel = fit_panel(early, history = make_history(times = 10), horizon = 1:2),
+      quantiles = fit_panel(early, loss = quantiles, intervals = interval_agaci()),
+      smooth = fit_panel(early, loss = loss_huber(), intervals = interval_dtaci()),
+      online = fit_panel(early, rule = rule_boa(), decay = decay_window(5)),
+      layered = mixture(advice$y, advice$x, "BOA", quantiles, intervals = interval_aci()),
+      independent = super_learner(
+        y ~ x + arm, early,
+        cv = cv_vfold(3), intervals = interval_cv_plus()
+      )
+    )
+  )
+}
+
+# What a fit says of its past, and of rows that it has not seen.
+format_results <- function(fit) {
+  late <- format_panel()[format_panel()$time > 8, ]
+  advice <- format_advice(25:36)
+  later <- switch(class(fit)[1],
+    posl_fit = outputs(update(fit, late)),
+    posl_mixture = fitted(predict(fit, advice$x, advice$y)),
+    posl_super_learner = predict(fit, late, type = "interval")
+  )
+  list(fitted(fit), weights(fit), later)
+}
+
+save_format <- function() {
+  fits <- format_fits()
+  file <- file.path("formats", paste0(fits$panel$format, ".rds"))
+  saveRDS(list(fits = fits, results = lapply(fits, format_results)), file, compress = "xz")
+}

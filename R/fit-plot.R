@@ -63,6 +63,8 @@ plotted_rows <- function(fit, lane, id, with_weights) {
   rows
 }
 
+band_colour <- "#F7DFCC"
+
 # The lower and upper edges of the band for an output's horizon, or NULL.
 plotted_band <- function(read, fit, output) {
   spec <- fit$spec
@@ -87,16 +89,18 @@ plot_forecasts <- function(fit, lane, rows) {
   graphics::plot(
     rows$shown_time, y,
     panel.first = if (length(edges) > 0) {
-      graphics::polygon(rows$time[c(banded, rev(banded))], edges, col = "#F7DFCC", border = NA)
+      graphics::polygon(rows$time[c(banded, rev(banded))], edges, col = band_colour, border = NA)
     },
     ylim = with_headroom(c(y, forecast, edges)), pch = 16, cex = 0.7, col = "grey35",
     xlab = fit$spec$layout$time %||% "Row", ylab = code_text(fit$spec$plan$outcome),
     main = paste0("Forecasts", rows$title)
   )
   graphics::lines(rows$shown_time, forecast, col = role_colours[1], lwd = 2)
+  shown <- seq_len(2 + (length(edges) > 0))
   graphics::legend(
-    "top", c("outcome", "forecast"),
-    pch = c(16, NA), lwd = c(NA, 2), col = c("grey35", role_colours[1]),
+    "top", c("outcome", "forecast", "interval")[shown],
+    pch = c(16, NA, 15), pt.cex = c(1, 1, 2), lwd = c(NA, 2, NA),
+    col = c("grey35", role_colours[1], band_colour),
     horiz = TRUE, bty = "n", text.width = graphics::strwidth("outcome    ")
   )
 }

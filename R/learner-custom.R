@@ -134,7 +134,8 @@ try_forecast <- function(learner, model, batch, at, x) {
       learner$functions$predict, learner, batch, model$object, model_matrix(model, x)
     )
     columns <- max(1, length(batch$tau))
-    if (!(is.numeric(value) || is.logical(value)) || !length(value) %in% (length(at) * c(1, columns))) {
+    sizes <- length(at) * c(1, columns)
+    if (!(is.numeric(value) || is.logical(value)) || !length(value) %in% sizes) {
       stop(sprintf("`predict` gave %s for %s.", describe(value), counted(length(at), "row")))
     }
     rep_len(as.double(value), length(at) * columns)
@@ -199,7 +200,8 @@ run_subject <- function(learner, state, batch, design, at, forecast) {
   offered <- state$offered %||% 0
   for (i in seq_along(at)) {
     due <- kept$age < batch$trained[at[i]]
-    if (sum(due & kept$age >= offered) >= rows_to_refit(learner, started, sum(kept$age < offered))) {
+    needed <- rows_to_refit(learner, started, sum(kept$age < offered))
+    if (sum(due & kept$age >= offered) >= needed) {
       offered <- batch$trained[at[i]]
       previous <- if (started) model
       context <- fit_context(batch, design, at[i], fresh$key[1], offered)

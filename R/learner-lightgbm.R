@@ -11,7 +11,8 @@ fit_lightgbm <- function(x, y, weights, tau, settings) {
     force_col_wise = TRUE, verbosity = -1, seed = sample.int(1e6, 1)
   )
   objectives <- lapply(tau, function(tau) list(objective = "quantile", alpha = tau))
-  lapply(if (is.null(tau)) list(list(objective = "regression")) else objectives, function(objective) {
+  if (is.null(tau)) objectives <- list(list(objective = "regression"))
+  lapply(objectives, function(objective) {
     params <- utils::modifyList(c(defaults, objective), settings[names(settings) != "rounds"])
     data <- lightgbm::lgb.Dataset(unname(x), label = y, weight = weights)
     booster <- lightgbm::lgb.train(

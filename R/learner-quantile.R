@@ -54,13 +54,13 @@ shared_learn.posl_learner_quantile <- function(learner, state, batch, design, cu
 #' @export
 shared_cross_fit.posl_learner_quantile <- function(learner, batch, design) {
   n <- length(batch$y)
-  stream <- list(
+  rows <- list(
     subject = rep(1L, n + 1), keys = "", threads = 1, opens = rep(TRUE, n + 1), y = c(batch$y, 0),
     tau = batch$tau
   )
   design$x <- lapply(design$x, c, 0)
   list(models = lapply(seq_len(batch$folds + 1), function(fold) {
-    stream$weight <- c(batch$weight * (batch$fold != fold), 0)
+    stream <- c(rows, list(weight = c(batch$weight * (batch$fold != fold), 0)))
     if (any(stream$weight > 0)) {
       cuts <- union(core_schedule(stream, learner$schedule, c(0, 0))$cuts, n + 1L)
       shared_learn(learner, NULL, stream, design, cuts)$models[[length(cuts)]]

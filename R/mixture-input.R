@@ -39,7 +39,8 @@ block_length <- function(mix, y, experts, args) {
   blocked <- length(dim(experts)) == 3
   expected <- if (is.numeric(mix$d)) mix$d else NCOL(y)
   d <- if (blocked) dim(experts)[2] else expected
-  if (length(dim(experts)) > 3 || !blocks_agree(d, mix, y) || !any(blocked, d == 1, NROW(experts) == d)) {
+  shaped <- length(dim(experts)) <= 3 && any(blocked, d == 1, NROW(experts) == d)
+  if (!shaped || !blocks_agree(d, mix, y)) {
     stop_shape(args, y, experts, expected)
   }
   d
@@ -92,7 +93,8 @@ read_row_weights <- function(weights, batch) {
   if (is.null(weights)) {
     return(NULL)
   }
-  if (!is.numeric(weights) || length(weights) != batch$rows || !all(is.finite(weights) & weights >= 0)) {
+  usable <- is.numeric(weights) && all(is.finite(weights) & weights >= 0)
+  if (!usable || length(weights) != batch$rows) {
     stop_argument("weights", "a finite number of at least 0 for each outcome", weights)
   }
   as.double(if (batch$d > 1 && is.matrix(weights)) t(weights) else weights)

@@ -31,11 +31,11 @@ interval_split(level = NULL)
 interval_cv_plus(level = NULL)
 }
 \arguments{
-\item{level}{Numbers between 0 and 1. \code{NULL} is the level of each pair of the loss's quantiles that
-lie symmetrically about the median, or 0.9 if there is none.}
+\item{level}{Numbers between 0 and 1. \code{NULL} is the level of each pair of the loss's quantiles
+that lie symmetrically about the median, or 0.9 if there is none.}
 
-\item{gamma}{A positive number, or several for \code{interval_agaci()} and \code{interval_dtaci()}: the step
-size.}
+\item{gamma}{A positive number, or several for \code{interval_agaci()} and \code{interval_dtaci()}: the
+step size.}
 
 \item{...}{Must be empty.}
 
@@ -56,8 +56,8 @@ row's score is how far its outcome fell outside that, or, as a negative number, 
 For streams, in \code{\link[=posl]{posl()}} and \code{\link[=mixture]{mixture()}}, each subject and horizon has intervals of its own. A
 short series borrows the population's scores, scaled to its own errors.
 \itemize{
-\item \code{interval_aci()}: adaptive conformal inference. After a miss it asks for a higher quantile of the
-scores, and after a hit for a lower one, so that the long-run coverage is \code{level}.
+\item \code{interval_aci()}: adaptive conformal inference. After a miss it asks for a higher quantile of
+the scores, and after a hit for a lower one, so that the long-run coverage is \code{level}.
 \item \code{interval_agaci()}: runs that for several step sizes, and combines their thresholds by BOA.
 \item \code{interval_dtaci()}: runs that for several step sizes, and follows those that did best lately.
 }

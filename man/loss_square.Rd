@@ -28,8 +28,8 @@ loss_poisson()
 loss_custom(value, gradient = NULL)
 }
 \arguments{
-\item{tau}{Up to 1,000 distinct numbers from 0 to 1. With several, each quantile has weights of its
-own, and results gain a dimension for them, in the order given.}
+\item{tau}{Up to 1,000 distinct numbers from 0 to 1. With several, each quantile has weights of
+its own, and results gain a dimension for them, in the order given.}
 
 \item{sort}{\code{TRUE} to sort each row's combined forecasts, so that quantiles never cross. That
 never raises their total loss. The weights are those before sorting.}

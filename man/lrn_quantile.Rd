@@ -17,10 +17,10 @@ own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-A linear model for each quantile of the loss, or for the median if the loss has none. It takes one
-Newton step for each row, in constant memory, and tends to the exact quantile regression as rows
-come. Its first 50 rows are fitted as if the errors were normal. For the exact fit to a small
-sample, use \code{\link[=lrn_quantreg]{lrn_quantreg()}}.
+A linear model for each quantile of the loss, or for the median if the loss has none. It takes
+one Newton step for each row, in constant memory, and tends to the exact quantile regression as
+rows come. Its first 50 rows are fitted as if the errors were normal. For the exact fit to a
+small sample, use \code{\link[=lrn_quantreg]{lrn_quantreg()}}.
 }
 \details{
 The other native learners forecast a mean. Under \code{\link[=loss_pinball]{loss_pinball()}}, each is turned into quantiles

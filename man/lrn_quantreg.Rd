@@ -59,10 +59,11 @@ package, which is checked when the learner is made.
 }
 
 
-They get the columns that \code{\link[=new_learner]{new_learner()}} describes, less those that are constant; \code{lrn_quantreg()}
-and \code{lrn_qgam()} also drop collinear ones. With none left, or a constant outcome, they forecast the
-outcomes' own quantiles. They run on one thread and keep their rows. In a stream they follow
-\code{refit} in both roles. The quantile forest of \pkg{grf} takes no row weights.
+They get the columns that \code{\link[=new_learner]{new_learner()}} describes, less those that are constant;
+\code{lrn_quantreg()} and \code{lrn_qgam()} also drop collinear ones. With none left, or a constant
+outcome, they forecast the outcomes' own quantiles. They run on one thread and keep their rows.
+In a stream they follow \code{refit} in both roles. The quantile forest of \pkg{grf} takes no row
+weights.
 
 \code{lrn_qgam()} smooths the columns with at least 10 distinct values, the most correlated with the
 outcome first, as far as there are 10 rows for each coefficient. The others enter linearly.
@@ -77,8 +78,8 @@ risk(sl)
 \dontshow{\}) # examplesIf}
 }
 \references{
-Susmann and Chambaz (2023). Quantile Super Learning for independent and online settings
-with application to solar power forecasting.
+Susmann and Chambaz (2023). Quantile Super Learning for independent and online
+settings with application to solar power forecasting.
 }
 \seealso{
 Other learners: 

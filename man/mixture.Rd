@@ -63,8 +63,8 @@ own and shares nothing with the others; \code{\link[=posl]{posl()}} pools. Their
 \item{delay}{A whole number: how many rows of its series, or blocks, an outcome arrives late. Row
 \code{t} is forecast from the outcomes up to row \code{t - 1 - delay}.}
 
-\item{intervals}{\code{NULL}, or how to calibrate intervals; see \code{\link[=interval_aci]{interval_aci()}}. Each series uses its
-own scores only.}
+\item{intervals}{\code{NULL}, or how to calibrate intervals; see \code{\link[=interval_aci]{interval_aci()}}. Each series uses
+its own scores only.}
 
 \item{decay}{How old losses fade, by their age in rows or blocks; see \code{\link[=decay_none]{decay_none()}}.}
 
@@ -89,10 +89,10 @@ forecast and not learned from. A row without an expert has no forecast, and chan
 
 \section{Several quantiles}{
 
-With \code{loss.type = loss_pinball(c(...))}, \code{experts} is an array of rows by quantiles by experts (for
-blocks, rows by block by quantiles by experts), or a matrix if all quantiles share the experts. The
-fields gain a dimension for the quantiles, before that of the experts; \code{loss} is their mean, and
-\code{parameters} a list with an element for each.
+With \code{loss.type = loss_pinball(c(...))}, \code{experts} is an array of rows by quantiles by experts
+(for blocks, rows by block by quantiles by experts), or a matrix if all quantiles share the
+experts. The fields gain a dimension for the quantiles, before that of the experts; \code{loss} is
+their mean, and \code{parameters} a list with an element for each.
 }
 
 \section{Fields}{

@@ -5,7 +5,7 @@
 \alias{posl-package}
 \title{posl: Personalized Online Super Learning}
 \description{
-Combines many forecasters into one as data streams in, with a combination of its own for each subject of a panel. Implements the personalized online super learner of Malenica, Phillips, Pirracchio, Chambaz, Hubbard and van der Laan (2021) \doi{10.48550/arXiv.2109.10452}, with partial pooling for short series, and the aggregation rules of 'opera' with its interface, on a threaded 'C++' core.
+Combines many forecasters into one as data streams in, with a combination of its own for each subject of a panel. Implements the personalized online super learner of Malenica, Phillips, Pirracchio, Chambaz, Hubbard and van der Laan (2021) \doi{10.48550/arXiv.2109.10452}, with partial pooling for short series; the quantile super learner of Susmann and Chambaz (2023), with calibrated intervals; and the aggregation rules of 'opera' with its interface, on a threaded 'C++' core.
 }
 \author{
 \strong{Maintainer}: posl authors \email{maintainers@users.noreply.posl.example} [copyright holder]

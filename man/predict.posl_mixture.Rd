@@ -33,8 +33,8 @@
 \item{online}{\code{TRUE} to learn from each row before the next is forecast; \code{FALSE} to forecast all
 of them first.}
 
-\item{type}{\code{"model"}, \code{"response"}, \code{"weights"}, \code{"all"} or \code{"interval"}. If there is no \code{newY} and no \code{type},
-it is \code{"response"}.}
+\item{type}{\code{"model"}, \code{"response"}, \code{"weights"}, \code{"all"} or \code{"interval"}. If there is no \code{newY}
+and no \code{type}, it is \code{"response"}.}
 
 \item{use_cpp, quiet}{Accepted and ignored.}
 
@@ -46,7 +46,8 @@ it is \code{"response"}.}
 }
 \value{
 By \code{type}: the new mixture; a matrix of forecasts with a row for each row or block; a
-matrix of weights; a list of the \code{model}, the \code{response} as a vector, and the \code{weights}; or a data frame of bounds.
+matrix of weights; a list of the \code{model}, the \code{response} as a vector, and the \code{weights}; or a
+data frame of bounds.
 }
 \description{
 \code{predict()} combines new forecasts and, if it is given their outcomes, learns from them. Its cost

@@ -48,16 +48,18 @@ if there are several horizons.}
 }
 \value{
 As for a \code{\link[=posl]{posl()}} fit: see \link[=fitted.posl_fit]{fitted()}, \code{\link[=risk]{risk()}} and
-\link[=summary.posl_fit]{summary()}. The weights are a vector, or a matrix with a row for each quantile.
+\link[=summary.posl_fit]{summary()}. The weights are a vector, or a matrix with a row for each
+quantile.
 }
 \description{
 \code{predict()} combines the learners that were fitted to all rows. \code{fitted()} gives each training
-row's forecast by the ensemble that was fitted without its fold, and \code{candidates()} each learner's.
-\code{risk()} tabulates their losses. \code{weights()} and \code{coef()} give the weights that \code{predict()} uses.
+row's forecast by the ensemble that was fitted without its fold, and \code{candidates()} each
+learner's. \code{risk()} tabulates their losses. \code{weights()} and \code{coef()} give the weights that
+\code{predict()} uses.
 }
 \details{
-A training row's interval is its forecast widened by the scores of the other folds, so its coverage
-is close to the level by construction. Judge intervals on new rows.
+A training row's interval is its forecast widened by the scores of the other folds, so its
+coverage is close to the level by construction. Judge intervals on new rows.
 }
 \examples{
 sl <- super_learner(mpg ~ wt + hp, mtcars)

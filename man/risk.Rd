@@ -20,8 +20,8 @@ risk(object, ...)
 \value{
 A data frame with a row for the ensemble, then one for each learner, for each horizon
 and quantile.
-Its columns are \code{learner}, \code{role}, \code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored), \code{risk} and \code{weight} (the
-learner's mean weight). With \code{by = "subject"}, the id comes first.
+Its columns are \code{learner}, \code{role}, \code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored),
+\code{risk} and \code{weight} (the learner's mean weight). With \code{by = "subject"}, the id comes first.
 }
 \description{
 The risk is the weighted mean loss of forecasts that were made before their outcomes were seen,

@@ -39,7 +39,8 @@ A number, or one for each quantile. \code{score_fit()} returns a data frame with
 \code{level}, \code{n}, \code{coverage}, \code{width} and \code{interval_score}.
 }
 \description{
-Each gives a mean over the rows in which nothing is missing. Lower is better, except for coverage.
+Each gives a mean over the rows in which nothing is missing. Lower is better, except for
+coverage.
 }
 \details{
 \itemize{

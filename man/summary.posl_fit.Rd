@@ -19,8 +19,8 @@
 }
 \value{
 \code{print()} returns its argument, invisibly. \code{summary()} returns a list of class
-\code{posl_summary} with the number of \code{rows} and \code{subjects}, the \code{settings} as text, the \code{risk} table
-and, with intervals, their scores in \code{intervals}.
+\code{posl_summary} with the number of \code{rows} and \code{subjects}, the \code{settings} as text, the \code{risk}
+table and, with intervals, their scores in \code{intervals}.
 }
 \description{
 \code{print()} shows what was fitted and how the ensemble compares with its best learner. \code{summary()}

@@ -24,13 +24,13 @@ the weights and the clusters.}
 
 \item{data}{A data frame.}
 
-\item{learners}{A list of learners, which may be named. \code{NULL} is the mean, least squares and ridge
-regression, and for quantiles \code{\link[=lrn_quantile]{lrn_quantile()}} too.}
+\item{learners}{A list of learners, which may be named. \code{NULL} is the mean, least squares and
+ridge regression, and for quantiles \code{\link[=lrn_quantile]{lrn_quantile()}} too.}
 
 \item{...}{Must be empty.}
 
-\item{rule}{\code{\link[=rule_convex]{rule_convex()}}, \code{\link[=rule_select]{rule_select()}} for the discrete super learner, or any other rule. One
-that goes row by row sees the rows in a random order, and its last weights are used.}
+\item{rule}{\code{\link[=rule_convex]{rule_convex()}}, \code{\link[=rule_select]{rule_select()}} for the discrete super learner, or any other rule.
+One that goes row by row sees the rows in a random order, and its last weights are used.}
 
 \item{loss}{What is being forecast; see \code{\link[=loss_square]{loss_square()}}.}
 
@@ -50,9 +50,9 @@ negative. They weigh a row's loss for the learners, the rule and \code{\link[=ri
 A fit of class \code{posl_super_learner}; see \link[=predict.posl_super_learner]{predict()}.
 }
 \description{
-The super learner forecasts each fold of the data by learners that were fitted to the other folds,
-finds the weights that do best on those forecasts, and then fits the learners to all rows. With
-\code{\link[=loss_pinball]{loss_pinball()}} it is the quantile super learner of Susmann and Chambaz (2023).
+The super learner forecasts each fold of the data by learners that were fitted to the other
+folds, finds the weights that do best on those forecasts, and then fits the learners to all rows.
+With \code{\link[=loss_pinball]{loss_pinball()}} it is the quantile super learner of Susmann and Chambaz (2023).
 }
 \details{
 The weights have seen every outcome, so the ensemble's own risk needs an outer cross-validation:
@@ -60,8 +60,9 @@ the whole procedure is repeated without each fold, on the folds that remain. A f
 folds serves both of them, so \code{v} folds cost \code{v (v + 1) / 2 + 1} fits of each learner, against
 \code{v + 1} without it.
 
-Formulas, missing values and trouble are treated as in \code{\link[=posl]{posl()}}, but there is no past to look back
-at. A native learner's quantiles are its mean plus the quantiles of its cross-validated errors.
+Formulas, missing values and trouble are treated as in \code{\link[=posl]{posl()}}, but there is no past to look
+back at. A native learner's quantiles are its mean plus the quantiles of its cross-validated
+errors.
 }
 \examples{
 sl <- super_learner(
@@ -72,6 +73,6 @@ summary(sl)
 head(predict(sl, quakes[801:1000, ], type = "interval"))
 }
 \references{
-Susmann and Chambaz (2023). Quantile Super Learning for independent and online settings
-with application to solar power forecasting.
+Susmann and Chambaz (2023). Quantile Super Learning for independent and online
+settings with application to solar power forecasting.
 }

@@ -25,11 +25,33 @@ fit_icu <- function(icu, ...) {
   )
 }
 
+# Experts that are the outcome plus noise of different sizes.
+simulate_experts <- function(rows, experts) {
+  set.seed(1)
+  y <- 10 + rnorm(rows)
+  noise <- rnorm(rows * experts, sd = rep(runif(experts, 0.5, 2), each = rows))
+  list(y = y, x = y + matrix(noise, rows))
+}
+
 after_first <- function(id, time) time > stats::ave(time, id, FUN = min)
 
 # Lags within subject of rows that are in order; missing before the subject has them.
 lag_within <- function(x, id, k) {
   stats::ave(x, id, FUN = function(own) c(rep(NA, k), own)[seq_along(own)])
+}
+
+paper_quantiles <- c(0.025, 0.05, 0.1, 0.5, 0.9, 0.95, 0.975)
+
+# The scores of a fit of `paper_quantiles`, and those that its quantiles have without calibration.
+beside_uncalibrated <- function(fit, y) {
+  scores <- posl::score_fit(fit)[c("level", "coverage", "interval_score")]
+  lower <- stats::fitted(fit)[, 3:1]
+  upper <- stats::fitted(fit)[, 5:7]
+  for (j in 1:3) {
+    scores$raw_coverage[j] <- posl::score_coverage(y, lower[, j], upper[, j])
+    scores$raw_score[j] <- posl::score_interval(y, lower[, j], upper[, j], scores$level[j])
+  }
+  scores
 }
 
 # The median wall-clock seconds of `run()`. Each of `times` timings covers `calls` calls.

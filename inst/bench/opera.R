@@ -5,13 +5,6 @@ source(system.file("bench", "helpers.R", package = "posl"))
 describe_machine("opera")
 options(posl.threads = 1, width = 120)
 
-simulate <- function(rows, experts) {
-  set.seed(1)
-  y <- 10 + rnorm(rows)
-  noise <- rnorm(rows * experts, sd = rep(runif(experts, 0.5, 2), each = rows))
-  list(y = y, x = y + matrix(noise, rows))
-}
-
 race <- function(data, model, parameters = list(), use_cpp = FALSE, times = 3, calls = 1) {
   ours <- seconds(function() mixture(data$y, data$x, model, parameters = parameters), calls = calls)
   theirs <- seconds(times = times, function() {
@@ -28,13 +21,13 @@ race <- function(data, model, parameters = list(), use_cpp = FALSE, times = 3, c
 
 cat("Against opera's C++ path\n")
 for (size in list(c(1e6, 10), c(1e5, 100))) {
-  data <- simulate(size[1], size[2])
+  data <- simulate_experts(size[1], size[2])
   rows <- lapply(c("MLpol", "BOA", "MLprod"), race, data = data, use_cpp = TRUE)
   print(do.call(rbind, rows), row.names = FALSE)
 }
 
 cat("\nAgainst opera's default path\n")
-data <- simulate(1e4, 10)
+data <- simulate_experts(1e4, 10)
 models <- c("MLpol", "BOA", "MLprod", "MLewa", "OGD", "EWA", "FS", "Ridge", "FTRL")
 fixed <- list(EWA = list(eta = 0.1), FS = list(eta = 0.1, alpha = 0.01), Ridge = list(lambda = 1))
 rows <- c(
@@ -44,7 +37,7 @@ rows <- c(
 print(do.call(rbind, rows), row.names = FALSE)
 
 cat("\nA one-row update, in ms\n")
-data <- simulate(1e6, 10)
+data <- simulate_experts(1e6, 10)
 row <- data$x[1, ]
 update_cost <- function(make, model, rows) {
   mix <- make(data$y[seq_len(rows)], data$x[seq_len(rows), ], model)

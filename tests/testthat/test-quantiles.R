@@ -4,7 +4,8 @@ layers <- vapply(1:4, function(k) outer(advice$x[, k], 0.2 * k * qnorm(tau), `+`
 dimnames(layers) <- list(NULL, NULL, letters[1:4])
 
 test_that("several quantiles in one mixture equal one mixture for each", {
-  for (rule in Filter(function(rule) !"square" %in% gather(c(list(rule), rule$members), "needs"), all_rules())) {
+  takes_any_loss <- function(rule) !"square" %in% gather(c(list(rule), rule$members), "needs")
+  for (rule in Filter(takes_any_loss, all_rules())) {
     together <- mixture(advice$y, layers, rule, loss_pinball(tau, sort = FALSE))
     for (q in 1:3) {
       alone <- mixture(advice$y, layers[, q, ], rule, loss_pinball(tau[q]))

@@ -14,7 +14,7 @@ slow_super_learner <- function(rows, fold) {
   each <- function(train, test) {
     vapply(formulas, function(formula) {
       environment(formula) <- environment()
-      predict(lm(formula, train, weights = w), test)
+      predict(lm(formula, train, weights = train$w), test)
     }, test$x)
   }
   crossed <- matrix(0, nrow(rows), 3)

@@ -7,22 +7,27 @@ intervals_step <- function(state, subjects, batch, forecasts, intervals) {
   }
   lower <- forecasts[intervals$lower]
   upper <- forecasts[intervals$upper]
-  specs <- lapply(intervals$level, function(level) {
-    calibrator_spec(intervals$name, level, intervals$window, intervals$strength, intervals$gamma)
-  })
+  from_point <- intervals$lower == intervals$upper
+  # Two quantiles are better left alone until two scores can be expected beyond the threshold.
+  least <- ifelse(from_point, 0, pmin(round(2 / (1 - intervals$level)), intervals$window))
+  specs <- Map(function(level, least) {
+    calibrator_spec(
+      intervals$name, level, intervals$window, intervals$strength, intervals$gamma, least
+    )
+  }, intervals$level, least)
   errors <- Map(function(lower, upper) batch$y - (lower + upper) / 2, lower, upper)
   scores <- conformity_scores(intervals, forecasts, batch$y)
   result <- calibration_step(state, subjects, batch, specs, scores, errors)
   margins <- Map(function(thresholds, from_point) {
     replace(thresholds[[1]], is.na(thresholds[[1]]), if (from_point) Inf else 0)
-  }, result$thresholds, intervals$lower == intervals$upper)
+  }, result$thresholds, from_point)
   result$bounds <- nested_bounds(intervals, Map(`-`, lower, margins), Map(`+`, upper, margins))
   result
 }
 
-calibrator_spec <- function(name, chances, window, strength = 200, gamma = NULL) {
+calibrator_spec <- function(name, chances, window, strength = 200, gamma = NULL, least = 0) {
   list(
-    name = name, parameters = c(window = window, strength = strength),
+    name = name, parameters = c(window = window, strength = strength, least = least),
     vectors = list(chances = chances, gamma = gamma)
   )
 }

@@ -139,3 +139,11 @@ test_that("scores have their closed forms", {
   expect_equal(score_crps(0.7, rbind(qnorm(tau)), tau), normal, tolerance = 1e-4)
   expect_error(score_pinball(y, y, c(0.1, 0.9)), class = "posl_error_argument")
 })
+
+test_that("two quantiles are left alone until there are enough scores", {
+  set.seed(3)
+  experts <- array(rep(c(-0.1, 0.1), each = 30), c(30, 2, 1))
+  mix <- mixture(rnorm(30), experts, "BOA", loss_pinball(c(0.1, 0.9)), intervals = interval_aci())
+  expect_equal(mix$intervals[1:11, 2], rep(0.1, 11))
+  expect_true(all(mix$intervals[12:30, 2] > 0.3))
+})

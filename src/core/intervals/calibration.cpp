@@ -82,6 +82,7 @@ class Calibration {
       : rows_(rows),
         job_(job),
         strength_(job.spec["strength"]),
+        least_(job.spec["least"]),
         newcomer_(CalibratorRegistry::make(job.spec, rows.instructions)),
         population_(1 + newcomer_->proposal_size()) {
     require_intact(job.spec["window"] >= 1 && job.thresholds.size() <= newcomer_->proposal_size());
@@ -126,10 +127,11 @@ class Calibration {
                                                 : population_.scale(false);
   }
 
-  static void propose(Calibrator& calibrator, const Scores& scores, double scale, Output entry) {
+  void propose(Calibrator& calibrator, const Scores& scores, double scale, Output entry) const {
     std::fill(entry.begin(), entry.end(), kMissing);
     entry[0] = scale;
-    if (!scores.empty()) calibrator.propose(scores, entry.slice(1, entry.size() - 1));
+    if (scores.empty() || scores.count() < least_) return;
+    calibrator.propose(scores, entry.slice(1, entry.size() - 1));
   }
 
   void open_tick(Index row, Subject& subject) {
@@ -170,6 +172,7 @@ class Calibration {
   const CalibrationRows& rows_;
   const CalibrationJob& job_;
   double strength_;
+  double least_;
   std::unique_ptr<Calibrator> newcomer_;
   Population population_;
   std::vector<Subject> subjects_;

@@ -21,13 +21,14 @@ struct CalibrationRows {
 };
 
 struct CalibrationJob {
-  // A calibrator's, with the `window` of own scores and the `strength` of the population's.
+  // A calibrator's, with the `window` of own scores, the `strength` of the population's, and the
+  // `least` count of both that gives thresholds.
   Spec spec;
   Values score;  // missing where there is none
   Values error;  // whose size sets the scale
   Values stored_population;
   StoredStates stored_subjects;
-  std::vector<Output> thresholds;  // one for each chance; missing while there are no scores
+  std::vector<Output> thresholds;  // one for each chance; missing while there are too few scores
 };
 
 struct CalibrationStates {

@@ -50,6 +50,7 @@ class Scores {
   Scores(Values own, const PopulationScores& population, double strength);
 
   bool empty() const { return own_.empty() && borrowed_ == 0; }
+  double count() const { return static_cast<double>(own_.size()) + borrowed_; }
   // The chance that the next score is lower. It counts itself as half a score, which makes the
   // chance uniform if scores are exchangeable.
   double chance_below(double score) const;
@@ -57,7 +58,7 @@ class Scores {
   double quantile(double chance) const;
 
  private:
-  double total() const { return static_cast<double>(own_.size()) + borrowed_ + 1; }
+  double total() const { return count() + 1; }
   double borrowed_below(double score) const {
     return borrowed_ > 0 ? borrowed_ * population_.share_below(score) : 0;
   }

@@ -9,14 +9,19 @@
 
 namespace posl {
 
+inline Index pivot_row(Index n, const double* matrix, Index column) {
+  Index best = column;
+  for (Index r = column + 1; r < n; ++r) {
+    if (std::abs(matrix[r * n + column]) > std::abs(matrix[best * n + column])) best = r;
+  }
+  return best;
+}
+
 // Both are n x n, row by row. `right` becomes matrix^-1 right, and `matrix` is used up. False if
 // the matrix is singular.
 inline bool eliminate(Index n, double* matrix, double* right) {
   for (Index c = 0; c < n; ++c) {
-    Index best = c;
-    for (Index r = c + 1; r < n; ++r) {
-      if (std::abs(matrix[r * n + c]) > std::abs(matrix[best * n + c])) best = r;
-    }
+    const Index best = pivot_row(n, matrix, c);
     const double scale = 1 / matrix[best * n + c];
     if (!std::isfinite(scale)) return false;
     double* pivot = matrix + c * n;

@@ -49,6 +49,8 @@ lane_step <- function(state, slots, at, batch, spec) {
   features <- features_step(state$design, slots[at$features], batch, spec$plan)
   of_learners <- list(individual = slots[at$individual], spreads = slots[at$spreads])
   learners <- learners_step(state$learners, of_learners, batch, features, spec$library)
+  # Beyond its range a loss can be negative, which would reward overshooting.
+  learners$candidates <- lapply(learners$candidates, lapply, clamp, spec$loss[["range"]])
   scored <- !learners$blind & batch$age >= spec$cv$first_window & batch$mode != "imagine"
   scored[undefined_outcomes(spec$loss, batch$y)] <- FALSE
   batch$score_weight <- batch$weight * scored
@@ -104,11 +106,6 @@ final_forecasts <- function(forecasts, population, batch, loss) {
     note_trouble(batch, "Every learner slept, so the forecast is the population's", alone)
     forecasts[[q]][alone] <- population[[q]][alone]
   }
-  if (length(forecasts) == 1) {
-    forecasts
-  } else {
-    matrix_columns(
-      uncross(do.call(cbind, forecasts), loss)
-    )
-  }
+  if (length(forecasts) > 1) forecasts <- matrix_columns(uncross(do.call(cbind, forecasts), loss))
+  lapply(forecasts, clamp, loss[["range"]])
 }

@@ -100,13 +100,12 @@ bind_intervals <- function(intervals, loss, stream) {
   tau <- loss$tau %||% 0.5
   paired <- tau[tau > 0 & tau < 0.5 & round(1 - tau, 10) %in% round(tau, 10)]
   intervals$level <- intervals$level %||% if (length(paired) > 0) {
-    sort(
-      round(1 - 2 * paired, 10)
-    )
+    sort(round(1 - 2 * paired, 10))
   } else {
     0.9
   }
   nearest <- function(wanted) vapply(wanted, function(end) which.min(abs(tau - end)), 0L)
+  intervals$range <- loss[["range"]]
   intervals$lower <- nearest((1 - intervals$level) / 2)
   intervals$upper <- nearest((1 + intervals$level) / 2)
   intervals
@@ -148,5 +147,5 @@ nested_bounds <- function(intervals, lower, upper) {
     }
     bounds <- c(bounds, lower[j], upper[j])
   }
-  stats::setNames(bounds, bound_names(intervals))
+  stats::setNames(lapply(bounds, clamp, intervals[["range"]]), bound_names(intervals))
 }

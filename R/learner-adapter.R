@@ -63,9 +63,7 @@ fit_adapter <- function(x, y, weights, tau, settings) {
     constant <- if (is.null(tau)) {
       stats::weighted.mean(y, weights)
     } else {
-      weighted_quantile(
-        y, weights, tau
-      )
+      weighted_quantile(y, weights, tau)
     }
     return(list(constant = constant))
   }

@@ -21,9 +21,7 @@ predict_drf <- function(model, x, tau) {
       if (is.null(tau)) {
         sum(own * model$y) / sum(own)
       } else {
-        weighted_quantile(
-          model$y[near], own[near], tau
-        )
+        weighted_quantile(model$y[near], own[near], tau)
       }
     })
   })

@@ -108,10 +108,10 @@ shared_step <- function(learner, state, batch, design) {
   )
 }
 
-within_range <- function(forecast, learner) {
-  range <- learner$outcome_range
-  if (all(is.infinite(range))) forecast else pmin(pmax(forecast, range[1]), range[2])
-}
+within_range <- function(forecast, learner) clamp(forecast, learner$outcome_range)
+
+# A `range` of NULL is no limit.
+clamp <- function(x, range) if (all(is.infinite(range))) x else pmin(pmax(x, range[1]), range[2])
 
 note_sleep <- function(learner, batch, at, reason = NULL) {
   what <- sprintf("Learner `%s` failed or gave no finite forecast, and slept", learner$id)

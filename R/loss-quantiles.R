@@ -23,9 +23,7 @@ quantile_names <- function(loss) if (quantile_count(loss) > 1) paste0("q", loss$
 # `forecasts` has a column for each quantile.
 uncross <- function(forecasts, loss) {
   if (quantile_count(loss) > 1 && loss$sort) {
-    core_sort_rows(
-      forecasts, order(loss$tau)
-    )
+    core_sort_rows(forecasts, order(loss$tau))
   } else {
     forecasts
   }

@@ -15,6 +15,7 @@
 #' The percentage loss is not defined for an outcome of 0, so such a row is forecast but not scored.
 #' Where a logarithm's argument falls below 1e-6 it is continued by a parabola, so a forecast at or
 #' beyond the edge of the range is very costly but finite. An outcome beyond it is an error.
+#' Intervals, and all forecasts of [posl()] and [super_learner()], are kept within it.
 #' A custom loss runs in R, on one thread, and must be finite.
 #'
 #' @param tau Up to 1,000 distinct numbers from 0 to 1. With several, each quantile has weights of

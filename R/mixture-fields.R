@@ -63,9 +63,7 @@ bind_experts <- function(entries, mix, pick, fill = 0) {
     if (ncol(piece) == length(names)) {
       piece
     } else {
-      cbind(
-        piece, matrix(fill, nrow(piece), length(names) - ncol(piece))
-      )
+      cbind(piece, matrix(fill, nrow(piece), length(names) - ncol(piece)))
     }
   })
   whole <- if (length(pieces) == 1) pieces[[1]] else do.call(rbind, pieces)
@@ -82,9 +80,7 @@ logged_forecasts <- function(entries) {
   if (length(entries) == 1) {
     entries[[1]]$forecast
   } else {
-    do.call(
-      rbind, lapply(entries, `[[`, "forecast")
-    )
+    do.call(rbind, lapply(entries, `[[`, "forecast"))
   }
 }
 
@@ -151,9 +147,7 @@ traced_parameters <- function(mix, rule) {
     rates <- if (traces[1] == "experts") {
       bind_experts(entries, mix, trace, NA)
     } else {
-      do.call(
-        rbind, lapply(entries, trace)
-      )
+      do.call(rbind, lapply(entries, trace))
     }
   }
   grid <- sort(unique(unlist(ahead$grid)))

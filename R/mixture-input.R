@@ -9,9 +9,7 @@ read_advice <- function(mix, y, experts, awake, id, args) {
   quantiles <- quantile_count(mix$training$loss)
   layered <- quantiles > 1 && has_quantile_layers(experts, y, quantiles, mix)
   d <- if (layered) {
-    layered_block_length(
-      mix, y, experts, args
-    )
+    layered_block_length(mix, y, experts, args)
   } else {
     block_length(mix, y, experts, args)
   }

@@ -61,9 +61,7 @@ instructions <- function() {
   if (is.null(wanted)) {
     available[length(available)]
   } else {
-    check_choice(
-      wanted, "posl.instructions", available
-    )
+    check_choice(wanted, "posl.instructions", available)
   }
 }
 

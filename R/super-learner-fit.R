@@ -111,7 +111,8 @@ new_ensemble <- function(spec, models, forecasts, batch, weight) {
 ensemble_candidates <- function(spec, ensemble, forecasts) {
   Map(function(forecast, offsets, learner) {
     if (is.null(offsets)) {
-      return(matrix(forecast, nrow(forecast), quantile_count(spec$loss)))
+      forecast <- clamp(forecast, spec$loss[["range"]])
+      return(matrix(forecast, NROW(forecast), quantile_count(spec$loss)))
     }
     within_range(outer(forecast[, 1], offsets, `+`), learner)
   }, forecasts, ensemble$offsets, spec$library$shared)

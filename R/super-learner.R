@@ -17,7 +17,7 @@
 #'   the weights and the clusters.
 #' @param data A data frame.
 #' @param learners A list of learners, which may be named. `NULL` is the mean, least squares and
-#'   ridge regression, and for quantiles [lrn_quantile()] too.
+#'   ridge regression; with [lrn_quantile()] for quantiles, and a GLM for probabilities or counts.
 #' @param rule [rule_convex()], [rule_select()] for the discrete super learner, or any other rule.
 #'   One that goes row by row sees the rows in a random order, and its last weights are used.
 #' @param cv The folds; see [cv_vfold()].
@@ -81,7 +81,9 @@ check_super_learner <- function(spec) {
 independent_spec <- function(spec, formula, learners, data) {
   learners <- check_learners(learners %||% c(
     list(mean = lrn_mean(), least_squares = lrn_glm(), ridge = lrn_glm(ridge = ncol(data))),
-    if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1))
+    if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1)),
+    if (identical(spec$loss[["range"]], c(0, 1))) list(logistic = lrn_glm("binomial", ridge = 1)),
+    if (spec$loss$name == "poisson") list(poisson = lrn_glm("poisson", ridge = 1))
   ), "learners")
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   for (learner in learners) {
@@ -135,7 +137,9 @@ read_training_rows <- function(spec, data, trouble, weights) {
     data = data,
     source = "data"
   )
-  keys <- c(sort(spec$plan$columns$known, method = "radix"), spec$plan$columns$outcome)
+  keys <- c(
+    sort(as.character(spec$plan$columns$known), method = "radix"), spec$plan$columns$outcome
+  )
   keys <- c(read_columns(data, keys, spec$layout$prototypes, "data", TRUE), splitters)
   keys <- lapply(unname(keys), function(x) if (is.factor(x)) as.character(x) else x)
   seed_for(list(seed = spec$control$seed), NULL, "", 0, "folds")

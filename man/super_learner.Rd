@@ -25,7 +25,7 @@ the weights and the clusters.}
 \item{data}{A data frame.}
 
 \item{learners}{A list of learners, which may be named. \code{NULL} is the mean, least squares and
-ridge regression, and for quantiles \code{\link[=lrn_quantile]{lrn_quantile()}} too.}
+ridge regression; with \code{\link[=lrn_quantile]{lrn_quantile()}} for quantiles, and a GLM for probabilities or counts.}
 
 \item{...}{Must be empty.}
 

@@ -81,7 +81,7 @@ test_that("bad arguments are refused before any work", {
 
 test_that("limits are stated", {
   expect_refusal(fit_visits(formula = y ~ lags(y, 1e6)), "limit")
-  expect_refusal(posl(y ~ g, data.frame(y = 1:2000, g = as.character(1:2000))), "limit")
+  expect_refusal(posl(y ~ g, data.frame(y = 1:2000, g = factor(1:2000))), "limit")
   expect_refusal(forecast(fit_visits(), h = 1e9), "limit")
 })
 

@@ -176,3 +176,25 @@ test_that("super learners print and plot", {
   on.exit(dev.off())
   expect_silent(plot(fit, tau = 0.9))
 })
+
+test_that("a formula needs no covariate", {
+  fit <- super_learner(mpg ~ 1, mtcars)
+  expect_equal(predict(fit, mtcars[1:2, ]), rep(mean(mtcars$mpg), 2))
+})
+
+test_that("probabilities and counts stay in their range, and so do their intervals", {
+  far <- data.frame(wt = c(-10, 20))
+  linear <- list(lrn_glm())
+  expect_equal(predict(super_learner(am ~ wt, mtcars, linear, loss = loss_log()), far), c(1, 0))
+  stream <- posl(am ~ wt, mtcars, historical = linear, individual = list(), loss = loss_log())
+  expect_equal(predict(stream, far[1, , drop = FALSE]), 1)
+  counts <- super_learner(carb ~ wt, mtcars, loss = loss_poisson(), intervals = interval_cv_plus())
+  expect_equal(predict(counts, far, type = "interval")$lower_90[1], 0)
+  expect_true("poisson" %in% names(weights(counts)))
+  set.seed(1)
+  rows <- data.frame(x = rnorm(1000))
+  rows$y <- rbinom(1000, 1, plogis(3 * rows$x))
+  fit <- super_learner(y ~ x, rows, loss = loss_log())
+  expect_gt(weights(fit)[["logistic"]], 0.5)
+  for (each in list(candidates(fit), candidates(stream))) expect_equal(range(each), c(0, 1))
+})

@@ -23,7 +23,7 @@ check_format <- function(fit, parts) {
     )
   }
   if (!identical(format, fit_format) || !all(vapply(fit[parts], is.list, NA))) {
-    stop_posl("state", "The fit is damaged.", "Read it again from its file, or fit it anew.")
+    stop_damaged()
   }
   fit
 }

@@ -14,7 +14,14 @@
 #' fit
 #' summary(fit)
 summary.posl_fit <- function(object, ...) {
-  fit <- check_fit(object)
+  summary <- brief_summary(check_fit(object))
+  scored <- !is.null(object$spec$intervals) && object$spec$control$keep != "none"
+  if (scored) summary$intervals <- score_fit(object)
+  summary
+}
+
+# Leaves out the scores of the intervals, which take a pass over the whole log.
+brief_summary <- function(fit) {
   spec <- fit$spec
   roles <- table(factor(spec$library$roles, c("historical", "individual")))
   keepers <- spec$library$names[gather(library_learners(spec$library), "keeps_rows")]
@@ -33,8 +40,7 @@ summary.posl_fit <- function(object, ...) {
   structure(
     list(
       rows = fit$state$panel$rows, subjects = fit$state$panel$subjects, settings = settings,
-      risk = risk(fit), title = "Personalized online super learner",
-      intervals = if (!is.null(spec$intervals) && spec$control$keep != "none") score_fit(fit)
+      risk = risk(fit), title = "Personalized online super learner", intervals = NULL
     ),
     class = "posl_summary"
   )
@@ -43,7 +49,7 @@ summary.posl_fit <- function(object, ...) {
 #' @rdname summary.posl_fit
 #' @export
 print.posl_fit <- function(x, ...) {
-  print_briefly(summary(x))
+  print_briefly(brief_summary(check_fit(x)))
   invisible(x)
 }
 
@@ -69,10 +75,8 @@ print.posl_summary <- function(x, ...) {
   print_settings(x$title, x$settings)
   table <- x$risk
   table$weight <- ifelse(is.na(table$weight), "", sprintf("%.3f", table$weight))
-  if (all(table$horizon == 1)) table$horizon <- NULL
-  cat("\n")
-  print(table, digits = 4, row.names = FALSE)
-  print_interval_scores(x$intervals)
+  print_table(table)
+  print_table(x$intervals)
   unscored <- x$rows - table$n[1]
   if (unscored > 0) {
     cat("\nNot scored: ", counted(unscored, "row"), "; see ?risk.\n", sep = "")
@@ -80,7 +84,7 @@ print.posl_summary <- function(x, ...) {
   invisible(x)
 }
 
-print_interval_scores <- function(table) {
+print_table <- function(table) {
   if (!is.null(table)) {
     if (all(table$horizon == 1)) table$horizon <- NULL
     cat("\n")

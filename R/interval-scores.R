@@ -27,10 +27,9 @@
 #' score_interval(y, lower = c(0, 0, 0), upper = c(4, 4, 4), level = 0.8)
 #' score_crps(y, cbind(c(0, 0, 0), 2, 4), tau = c(0.1, 0.5, 0.9))
 score_pinball <- function(y, quantiles, tau) {
-  tau <- loss_pinball(tau)$tau
-  errors <- complete_part(y = y, quantiles = quantiles, width = length(tau))
-  errors <- errors[, -1, drop = FALSE] - errors[, 1]
-  unname(colMeans(errors * ((errors > 0) - rep(tau, each = nrow(errors)))))
+  losses <- quantile_losses(loss_pinball(tau))
+  x <- complete_part(y = y, quantiles = quantiles, width = length(losses))
+  vapply(seq_along(losses), function(q) mean(loss_values(losses[[q]], x[, 1 + q], x[, 1])), 0)
 }
 
 #' @rdname score_pinball

@@ -1,9 +1,12 @@
 # The penalty pulls toward the subject's last value, which is never far off, whereas the mean of all
 # subjects can be.
-default_regression <- function(formula = NULL, ridge = 0) {
-  learner <- lrn_glm(ridge = ridge, formula = formula)
+toward_last <- function(learner) {
   learner$parameters[["toward_last"]] <- 1
   learner
+}
+
+default_regression <- function(formula = NULL, ridge = 0) {
+  toward_last(lrn_glm(ridge = ridge, formula = formula))
 }
 
 # No setting depends on the units of the outcome or of time. The summaries enter as distances from
@@ -35,8 +38,7 @@ default_library <- function(outcome, loss) {
   )
   if (is_kinked(loss)) {
     quantile <- lrn_quantile(ridge = 20, formula = with_outcome(summaries))
-    quantile$parameters[["toward_last"]] <- 1
-    library$historical$pooled_quantile <- quantile
+    library$historical$pooled_quantile <- toward_last(quantile)
   }
   library
 }

@@ -2,13 +2,13 @@
 
 # As historical learners, the mean, the last value and the EWMA are least squares without columns.
 least_squares_learner <- function(name, stem, label, formula, refit = NULL, ridge = 0,
-                                  forgetting = 1, from_pooled = FALSE, toward_last = FALSE) {
+                                  forgetting = 1, from_pooled = FALSE) {
   follows_time <- forgetting < 1
   learner_part(
     "posl_learner_least_squares", name, stem, label, formula,
     new_schedule(if (follows_time) 1 else refit, growth = 0.01),
     parameters = c(
-      ridge = ridge, forgetting = forgetting, from_pooled = from_pooled, toward_last = toward_last
+      ridge = ridge, forgetting = forgetting, from_pooled = from_pooled, toward_last = 0
     ),
     follows_time = follows_time
   )

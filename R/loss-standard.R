@@ -109,6 +109,9 @@ loss_values <- function(loss, x, y, gradient = FALSE) {
   values
 }
 
+# The same for a matrix of forecasts with a row for each outcome, in its shape.
+loss_matrix <- function(loss, x, y) array(loss_values(loss, x, y), dim(x), dimnames(x))
+
 call_loss <- function(loss, what, x, y) {
   stop_loss <- function(problem) {
     stop_posl(

@@ -27,9 +27,7 @@ match_experts <- function(mix, batch) {
   list(mix = mix, place = place)
 }
 
-warn_experts <- function(message) {
-  rlang::warn(message, class = c("posl_warning_experts", "posl_warning"))
-}
+warn_experts <- function(message) warn_posl("experts", message)
 
 first_experts <- function(mix, batch) {
   count <- last_count(batch$experts)
@@ -95,7 +93,7 @@ join_experts <- function(mix, joining) {
   count <- length(mix$names.experts)
   check_expert_count(count, rule)
   prior <- mix$training$prior
-  share <- if (rule$linear && !identical(rule$traces, "rule")) 0 else 1 / count
+  share <- if (takes_free_prior(rule)) 0 else 1 / count
   mix$training$prior <- c(prior * (1 - share * length(joining)), rep(share, length(joining)))
   mix
 }

@@ -89,7 +89,7 @@ print.posl_mixture_summary <- function(x, ...) {
     cat("\n")
     print(x$losses, digits = 3)
   }
-  print_interval_scores(x$intervals)
+  print_table(x$intervals)
   invisible(x)
 }
 

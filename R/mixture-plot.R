@@ -78,11 +78,7 @@ series_rows <- function(mix, id) {
   }))
 }
 
-view_losses <- function(view) {
-  array(
-    loss_values(view$loss, view$forecasts, view$y), dim(view$forecasts), dimnames(view$forecasts)
-  )
-}
+view_losses <- function(view) loss_matrix(view$loss, view$forecasts, view$y)
 
 running_sums <- function(x) array(apply(x, 2, cumsum), dim(x), dimnames(x))
 

@@ -119,7 +119,7 @@ check_prior <- function(prior, rule) {
     return(NULL)
   }
   usable <- is.numeric(prior) && length(prior) > 0 && all(is.finite(prior))
-  free <- rule$linear && !identical(rule$traces, "rule")
+  free <- takes_free_prior(rule)
   if (!usable || (!free && (any(prior < 0) || sum(prior) == 0))) {
     stop_argument("coefficients", "\"Uniform\", or weights that are not negative", prior)
   }

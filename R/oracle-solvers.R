@@ -15,7 +15,7 @@ oracle_solvers <- list(
     check_limit(
       rows, floor(sqrt(4e11 / ncol(problem$experts))), "The number of rows for the shifting oracle"
     )
-    losses <- matrix(loss_values(problem$loss, problem$experts, problem$y), rows)
+    losses <- loss_matrix(problem$loss, problem$experts, problem$y)
     loss <- core_shifting(matrix_columns(replace(losses, is.na(losses), Inf)), rows) / rows
     c(list(loss = loss), if (problem$loss$name == "square") list(rmse = sqrt(loss)))
   }

@@ -113,13 +113,8 @@ filled_experts <- function(advice) {
 }
 
 expert_losses <- function(problem) {
-  filled <- filled_experts(problem)
-  colMeans(
-    array(
-      loss_values(problem$loss, filled, problem$y), dim(filled),
-      list(NULL, colnames(problem$experts))
-    )
-  )
+  losses <- loss_matrix(problem$loss, filled_experts(problem), problem$y)
+  stats::setNames(colMeans(losses), colnames(problem$experts))
 }
 
 oracle_forecast <- function(model, weights, advice) {

@@ -80,15 +80,11 @@ warn_numbers_as_text <- function(plan, data) {
     if (sum(numeric) <= max(10, length(values) / 2)) next
     odd <- stats::na.omit(values[!numeric])
     example <- if (length(odd) > 0) paste(", but also", quoted(odd[1])) else ""
-    rlang::warn(
-      c(
-        sprintf(
-          "Column `%s` is text, so each value is a level. It holds numbers%s.", column, example
-        ),
-        i = "Convert it with `as.numeric()`, or with `factor()` if they are codes."
-      ),
-      class = c("posl_warning_text", "posl_warning"), column = column
+    problem <- sprintf(
+      "Column `%s` is text, so each value is a level. It holds numbers%s.", column, example
     )
+    mend <- "Convert it with `as.numeric()`, or with `factor()` if they are codes."
+    warn_posl("text", c(problem, i = mend), column = column)
   }
 }
 

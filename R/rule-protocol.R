@@ -43,6 +43,9 @@ bind_rule <- function(rule, loss, decay, gradient = NULL) {
   rule
 }
 
+# Whether any prior will do. A choice among rules may have members that need one on the simplex.
+takes_free_prior <- function(rule) rule$linear && !identical(rule$traces, "rule")
+
 runs_in_r <- function(rule) {
   !is.null(rule$functions) || any(vapply(rule$members, runs_in_r, NA))
 }

@@ -119,10 +119,7 @@ as_numbers <- function(x, arg) {
 
 warn_unused <- function(names, user) {
   if (length(names) > 0) {
-    rlang::warn(
-      sprintf("%s is not used by %s.", enumerate(ticked(names)), user),
-      class = c("posl_warning_unused", "posl_warning")
-    )
+    warn_posl("unused", sprintf("%s is not used by %s.", enumerate(ticked(names)), user))
   }
 }
 

@@ -49,6 +49,14 @@ stop_posl <- function(class, problem, mend = NULL, ...) {
   )
 }
 
+warn_posl <- function(class, message, ...) {
+  rlang::warn(message, class = c(paste0("posl_warning_", class), "posl_warning"), ...)
+}
+
+stop_damaged <- function() {
+  stop_posl("state", "The fit is damaged.", "Read it again from its file, or fit it anew.")
+}
+
 stop_argument <- function(argument, expected, value, mend = NULL) {
   problem <- sprintf("`%s` must be %s, not %s.", argument, expected, describe(value))
   stop_posl("argument", problem, mend, argument = argument)
@@ -97,7 +105,5 @@ counted <- function(n, noun) {
 
 # Gives the core's complaint about a stored state the class of our other errors.
 with_intact_state <- function(code) {
-  withCallingHandlers(code, `posl::DamagedState` = function(e) {
-    stop_posl("state", "The fit is damaged.", "Read it again from its file, or fit it anew.")
-  })
+  withCallingHandlers(code, `posl::DamagedState` = function(e) stop_damaged())
 }

@@ -41,9 +41,6 @@ report_trouble <- function(trouble) {
   )
   lines <- sprintf("%s: %s, first at %s.", table$what, counted(table$rows, "row"), table$first)
   lines <- ifelse(is.na(table$detail), lines, paste(lines, table$detail))
-  rlang::warn(
-    c("Some rows needed a fallback.", stats::setNames(lines, rep("*", length(lines)))),
-    class = c("posl_warning_trouble", "posl_warning"),
-    trouble = table
-  )
+  lines <- stats::setNames(lines, rep("*", length(lines)))
+  warn_posl("trouble", c("Some rows needed a fallback.", lines), trouble = table)
 }

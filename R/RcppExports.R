@@ -9,6 +9,10 @@ core_carry_forward <- function(rows, states, columns) {
     .Call(`_posl_core_carry_forward`, rows, states, columns)
 }
 
+core_peer_means <- function(rows, state, peers) {
+    .Call(`_posl_core_peer_means`, rows, state, peers)
+}
+
 core_calibrate <- function(rows, jobs, instructions) {
     .Call(`_posl_core_calibrate`, rows, jobs, instructions)
 }
@@ -45,6 +49,14 @@ core_individual <- function(rows, states, spec, design, start) {
     .Call(`_posl_core_individual`, rows, states, spec, design, start)
 }
 
+core_stream <- function(rows, jobs) {
+    .Call(`_posl_core_stream`, rows, jobs)
+}
+
+core_grow <- function(spec, state, losses, made) {
+    .Call(`_posl_core_grow`, spec, state, losses, made)
+}
+
 core_mix <- function(settings, batch, slots, wanted) {
     .Call(`_posl_core_mix`, settings, batch, slots, wanted)
 }
@@ -53,8 +65,8 @@ core_look_ahead <- function(settings, slots, awake) {
     .Call(`_posl_core_look_ahead`, settings, slots, awake)
 }
 
-core_shifting <- function(losses, rows) {
-    .Call(`_posl_core_shifting`, losses, rows)
+core_shifting <- function(losses, rows, most) {
+    .Call(`_posl_core_shifting`, losses, rows, most)
 }
 
 core_read_clocks <- function(states) {
@@ -71,6 +83,14 @@ core_pooled_rule <- function(rows, jobs, spec, forecasting) {
 
 core_loss <- function(spec, forecasts, outcomes, gradient) {
     .Call(`_posl_core_loss`, spec, forecasts, outcomes, gradient)
+}
+
+core_risk_totals <- function(spec, outcomes, row_weights, forecasts, shares, threads) {
+    .Call(`_posl_core_risk_totals`, spec, outcomes, row_weights, forecasts, shares, threads)
+}
+
+core_logit <- function(forecasts, lower, upper) {
+    .Call(`_posl_core_logit`, forecasts, lower, upper)
 }
 
 core_instructions <- function() {

@@ -16,9 +16,9 @@ new_design <- function(variables) {
 
 # A block of a batch has numeric `values`. With `levels`, a row's values go in the columns of the
 # level that its `code` points to, and its other columns are 0.
-term_block <- function(variables) {
+term_block <- function(variables, products) {
   numeric <- vapply(variables, is.list, NA)
-  block <- list(values = Reduce(cross_columns, variables[numeric]))
+  block <- list(values = product_columns(variables[numeric], products))
   if (all(numeric)) {
     return(block)
   }
@@ -39,6 +39,17 @@ term_block <- function(variables) {
     code = code, levels = labels, is_factor = TRUE,
     declared = sprintf("%s%s", names(factors)[1], declared)
   ))
+}
+
+# `products` remembers the columns, since `a:b:c` is mostly found beside `a:b`.
+product_columns <- function(variables, products) {
+  n <- length(variables)
+  if (n < 2) {
+    return(variables[1][[1]])
+  }
+  key <- paste(names(variables), collapse = ":")
+  products[[key]] <- products[[key]] %||%
+    cross_columns(product_columns(variables[-n], products), variables[[n]])
 }
 
 cross_columns <- function(left, right) {
@@ -133,14 +144,17 @@ design_columns <- function(design, blocks) {
   }, blocks[columns$block], columns$level, columns$part, USE.NAMES = FALSE)
 }
 
-# The part of the design that one learner sees.
-learner_design <- function(learner, design, x) {
+# The part of the design that one learner, or rule, sees. A member's columns lie `within` those of
+# its `owner`.
+learner_design <- function(learner, design, x, owner = NULL) {
   columns <- design$columns
   mine <- which(columns$block %in% learner$blocks)
   list(
     x = x[mine], order = match(design$order[design$order %in% mine], mine),
     name = columns$name[mine], tick = columns$tick[mine], factor = columns$factor[mine],
     measured = sum(is.na(columns$level[mine])),
-    last = match(learner$last_column, columns$name[mine], nomatch = 0L)
+    last = match(learner$last_column %||% NA, columns$name[mine], nomatch = 0L),
+    block = columns$block[mine], within = match(mine, owner),
+    members = lapply(learner$members, learner_design, design, x, mine)
   )
 }

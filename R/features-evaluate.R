@@ -44,9 +44,8 @@ check_row_by_row <- function(value, values, run, label) {
       stop_formula(
         sprintf("`%s` depends on other rows than its own, so it could look ahead.", label),
         paste(
-          "Use `lags()` or a rolling summary, or fix its constants, as in",
-          "`poly(x, 2, raw = TRUE)`.",
-          "With `history`, `scale()`, `poly()` and splines take their constants from it."
+          "Use `lags()` or a rolling summary, or fix its constants, as in `scale(x, 50, 10)`.",
+          "With `history`, `scale()` and splines take their constants from it."
         )
       )
     }
@@ -61,6 +60,18 @@ freeze_variables <- function(plan, history) {
       # Code that fails here fails again, with a proper message, when the history is read.
       value <- tryCatch(suppressWarnings(eval(variable$code, history, env)), error = identity)
       variable$code <- stats::makepredictcall(value, variable$code)
+    }
+    variable
+  })
+  plan
+}
+
+# Without data to take their constants from, polynomials are plain powers, which span the same.
+raw_polynomials <- function(plan) {
+  plan$variables <- lapply(plan$variables, function(variable) {
+    code <- variable$code
+    if (rlang::is_call(code, "poly", ns = c("", "stats")) && is.null(code$coefs)) {
+      variable$code$raw <- TRUE
     }
     variable
   })

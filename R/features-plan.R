@@ -16,9 +16,8 @@ new_planner <- function(formula, known, reserved, has_grid) {
   planner <- new.env(parent = emptyenv())
   planner$data_columns <- known
   planner$has_grid <- has_grid
-  for (part in c("sources", "summaries", "variables", "blocks", "objects", "originals")) {
-    planner[[part]] <- list()
-  }
+  parts <- c("sources", "summaries", "variables", "blocks", "objects", "originals", "networks")
+  for (part in parts) planner[[part]] <- list()
   planner$env <- environment(formula) %||% globalenv()
   planner$outcome <- refuse_specials(resolve_code(formula[[2]], planner), "The outcome")
   planner$columns <- list(outcome = plan_columns(planner, planner$outcome))
@@ -113,7 +112,7 @@ replace_specials <- function(code, planner, found) {
     return(code)
   }
   symbol <- code_text(code)
-  planned <- plan_special(eval(code, topenv()), planner)
+  planned <- plan_special(eval(code, planner$networks, topenv()), planner)
   found$summaries[[symbol]] <- planned$summaries
   found$indicators <- union(found$indicators, planned$indicators)
   as.symbol(symbol)
@@ -125,12 +124,23 @@ plan_special <- function(special, planner) {
   planner$columns$past <- union(planner$columns$past, plan_columns(planner, special$source))
   add_summaries <- function(labels, name) {
     planner$summaries[labels] <- lapply(special$parameters, function(parameters) {
-      list(name = name, parameters = parameters, source = match(source, names(planner$sources)))
+      summary <- list(
+        name = name, parameters = parameters, source = match(source, names(planner$sources))
+      )
+      summary$peers <- special$peers
+      summary
     })
     labels
   }
   summaries <- add_summaries(paste(source, special$suffixes, sep = "_"), special$name)
-  indicators <- sprintf("none(%s)", source)
+  indicators <- sprintf("none(%s)", if (special$name == "peers") summaries else source)
+  if (!is.null(special$peers$group)) {
+    group <- refuse_specials(special$peers$group, "A group")
+    planner$columns$known <- union(planner$columns$known, plan_columns(planner, group))
+  }
+  if (special$name == "reported" && !planner$has_grid) {
+    stop_formula("`reported()` needs a time grid.", "Give `step`.")
+  }
   planner$blocks[[indicators]] <- list(type = "none", summary = summaries[1])
   if (planner$has_grid && special$name == "lag") {
     gaps <- add_summaries(sprintf("gap(%s)", summaries), "gap")

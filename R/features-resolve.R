@@ -2,7 +2,7 @@
 # in formulas that were written in different places.
 resolve_code <- function(code, planner, env = NULL) {
   env <- env %||% planner$env
-  code <- resolve_specials(code, env)
+  code <- resolve_specials(code, env, planner)
   called <- setdiff(called_names(code), special_names)
   free <- free_in(code, character())$free
   outside <- setdiff(intersect(free, all.vars(code)), c(planner$data_columns, "."))
@@ -28,22 +28,37 @@ store_object <- function(planner, name, value) {
   name
 }
 
-# Computes the settings of lags and summaries, as in `lags(y, 1:p)`.
-resolve_specials <- function(code, env) {
+store_network <- function(planner, network) {
+  at <- Position(
+    function(known) identical(known, network), planner$networks,
+    nomatch = length(planner$networks) + 1
+  )
+  name <- paste0(".network", at)
+  planner$networks[[name]] <- network
+  as.symbol(name)
+}
+
+# Computes the settings of lags and summaries, as in `lags(y, 1:p)`. A network is too large to
+# stand in the code, so the planner keeps it under a name.
+resolve_specials <- function(code, env, planner) {
   name <- special_called(code)
   if (is.null(name)) {
     for (i in seq_along(code)[-1]) {
-      if (is.call(code[[i]])) code[[i]] <- resolve_specials(code[[i]], env)
+      if (is.call(code[[i]])) code[[i]] <- resolve_specials(code[[i]], env, planner)
     }
     return(code)
   }
   tryCatch(
     {
       arguments <- as.list(match.call(get(name, mode = "function"), code))[-1]
-      source <- names(arguments) == "x"
-      if (!any(source)) stop("it names no column.")
-      settings <- lapply(arguments[!source], eval, env)
-      as.call(c(as.symbol(name), unname(c(arguments[source], settings))))
+      if (is.null(arguments[["x"]])) stop("it names no column.")
+      settings <- !names(arguments) %in% c("x", "group")
+      arguments[settings] <- lapply(arguments[settings], eval, env)
+      if (!is.null(arguments$network)) {
+        arguments$network <- store_network(planner, arguments$network)
+      }
+      names(arguments)[names(arguments) != "within"] <- ""
+      as.call(c(as.symbol(name), arguments))
     },
     simpleError = function(e) {
       problem <- sprintf("`%s` is not valid: %s", code_text(code), conditionMessage(e))

@@ -8,6 +8,8 @@
 #' Without `step`, `k` and `n` count readings, and a missing value is not a reading. With `step`,
 #' they count steps of the time grid. A lag that falls in a gap then takes the reading before the
 #' gap, and a column `gap(...)` is 1. A window without readings holds the last reading before it.
+#' `reported()` needs `step`. It is 1 if there was a reading `k` steps back and otherwise 0, so
+#' `I(reported(x, 1) * lags(x, 1))` is a lag with zeros in the gaps.
 #'
 #' @section Short histories:
 #' A window takes the readings there are, and a lag beyond the first reading takes the first
@@ -22,6 +24,7 @@
 #' @return A description of the term, for the formula to use. `time_since()` stands for the time
 #'   from the last reading of `x` to the row being forecast, in days for dates and in seconds for
 #'   date-times.
+#' @seealso [group_mean()] for the readings of other subjects.
 #' @export
 #' @examples
 #' air <- data.frame(day = seq_len(nrow(airquality)), airquality)
@@ -66,11 +69,18 @@ rolling_ewma <- function(x, alpha = 0.3) {
 #' @export
 time_since <- function(x) new_special(substitute(x), "time_since", list(NULL), "time_since")
 
+#' @rdname lags
+#' @export
+reported <- function(x, k = 1) {
+  k <- check_counts(k, "k", max = max_look_back)
+  new_special(substitute(x), "reported", lapply(k, function(k) c(size = k)), paste0("reported", k))
+}
+
 max_look_back <- 10000
 
 special_names <- c(
   "lags", "rolling_mean", "rolling_sd", "rolling_min", "rolling_max", "rolling_median",
-  "rolling_ewma", "time_since"
+  "rolling_ewma", "time_since", "reported", "group_mean", "network_mean"
 )
 
 # `parameters` and `suffixes` have an element for each column.

@@ -1,18 +1,25 @@
 # The feature stage: from a batch to the columns that learners see.
 #
 # `subjects` holds two lists with a state for each subject: its readings, and its last covariates.
+# What the summaries of peers remember is kept with the design.
 features_step <- function(design, subjects, batch, plan) {
   summaries <- list()
-  if (length(plan$summaries) > 0) {
-    past <- core_look_back(batch, subjects[[1]], batch$sources, plan$summaries)
+  of_peers <- gather(plan$summaries, "name") == "peers"
+  if (!all(of_peers)) {
+    past <- core_look_back(batch, subjects[[1]], batch$sources, plan$summaries[!of_peers])
     subjects[[1]] <- past$states
-    summaries <- stats::setNames(past$values, names(plan$summaries))
+    summaries <- stats::setNames(past$values, names(plan$summaries)[!of_peers])
   }
+  peers <- lapply(stats::setNames(nm = names(plan$summaries)[of_peers]), function(label) {
+    peer_step(design$peers[[label]], plan$summaries[[label]], batch, plan$objects)
+  })
+  summaries <- c(summaries, lapply(peers, `[[`, "values"))
   variables <- Map(
     evaluate_variable, plan$variables, names(plan$variables),
     MoreArgs = list(batch = batch, summaries = summaries, objects = plan$objects)
   )
   design <- design %||% new_design(variables)
+  design$peers <- if (any(of_peers)) lapply(peers, `[[`, "state")
   variables <- Map(conform_variable, variables, design$shapes, names(variables), list(batch))
 
   current <- which(vapply(plan$variables, function(v) is.null(v$summaries), NA) & design$numeric)
@@ -24,9 +31,10 @@ features_step <- function(design, subjects, batch, plan) {
     for (v in current) variables[[v]][] <- carried$values[owner == v]
   }
 
+  products <- new.env(parent = emptyenv())
   blocks <- lapply(plan$blocks, function(block) {
     switch(block$type,
-      term = term_block(variables[block$variables]),
+      term = term_block(variables[block$variables], products),
       missing = indicator_block(absent[[block$variable]] %||% FALSE),
       none = indicator_block(is.na(summaries[[block$summary]])),
       gap = indicator_block(summaries[[block$summary]] %in% 1)

@@ -12,6 +12,8 @@
 #' @param type `"response"` for forecasts, or `"interval"` for a data frame of the calibrated bounds
 #'   of a fit with `intervals`. Its columns are such as `lower_90` and `upper_90`, followed by `_h2`
 #'   if there are several horizons.
+#' @param learner `NULL`, or the name of an [lrn_growing()] in the library, to get the columns of
+#'   its experts in the order they joined.
 #' @return `fitted()` and `residuals()` return a vector. `candidates()` and `weights()` return a
 #'   matrix with a column for each learner, and `coef()` one with a row for each subject. With
 #'   several horizons or quantiles, each gains one last dimension for them.
@@ -43,16 +45,16 @@ candidates <- function(object, ...) UseMethod("candidates")
 
 #' @rdname fitted.posl_fit
 #' @export
-candidates.posl_fit <- function(object, ...) {
+candidates.posl_fit <- function(object, ..., learner = NULL) {
   check_no_dots(...)
-  logged_outputs(object, "candidates", open_log(object, "all", "candidates"))
+  logged_columns(object, "candidates", learner)
 }
 
 #' @rdname fitted.posl_fit
 #' @export
-weights.posl_fit <- function(object, ...) {
+weights.posl_fit <- function(object, ..., learner = NULL) {
   check_no_dots(...)
-  logged_outputs(object, "weights", open_log(object, "all", "weights"))
+  logged_columns(object, "weights", learner)
 }
 
 #' @rdname fitted.posl_fit
@@ -68,6 +70,13 @@ coef.posl_fit <- function(object, ...) {
     weights
   })
   by_output(weights, fit$spec)
+}
+
+logged_columns <- function(fit, part, learner) {
+  if (is.null(learner)) {
+    return(logged_outputs(fit, part, open_log(fit, "all", part)))
+  }
+  by_output(lapply(logged_experts_of(fit, learner), `[[`, part), fit$spec)
 }
 
 logged_outputs <- function(fit, part, read) {

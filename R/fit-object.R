@@ -1,6 +1,6 @@
 # A fit is a list of its `format`, its `spec` (what never changes), its `state` (what the next row
 # needs) and its `log` (what was forecast). CONTRIBUTING.md says when the format must change.
-fit_format <- 1L
+fit_format <- 2L
 
 new_fit <- function(spec) {
   lane <- list(design = NULL, learners = NULL, rule = NULL, intervals = NULL, totals = NULL)
@@ -22,14 +22,24 @@ check_format <- function(fit, parts) {
       "Update posl."
     )
   }
-  if (!identical(format, fit_format) || !all(vapply(fit[parts], is.list, NA))) {
+  if (!isTRUE(format %in% seq_len(fit_format)) || !all(vapply(fit[parts], is.list, NA))) {
     stop_damaged()
   }
+  if (format == 1) from_format_1(fit) else fit
+}
+
+# Format 1 had fewer settings.
+from_format_1 <- function(fit) {
+  if (inherits(fit, "posl_fit")) {
+    fit$spec$cv[c("validation_size", "gap", "shared")] <- list(fit$spec$cv$batch, 0, FALSE)
+    fit$state$panel$start <- 0
+  }
+  fit$format <- 2L
   fit
 }
 
 # Ties the checked arguments to the data: parses the formulas and notes the columns' classes.
-complete_spec <- function(spec, formula, historical, individual, data, history) {
+complete_spec <- function(spec, formula, historical, individual, ensembles, data, history) {
   layout <- spec$layout
   reserved <- c(layout$id, layout$time, layout$weights)
   check_has_columns(data, reserved, "data")
@@ -41,17 +51,21 @@ complete_spec <- function(spec, formula, historical, individual, data, history) 
   }
   planner <- new_planner(formula, names(data), reserved, has_grid = !is.null(layout$step))
   spec$formula <- deparse1(formula)
-  spec$library <- new_library(historical, individual, planner, spec$loss)
-  spec$pooling <- bind_pooling(spec$pooling, planner)
+  spec$library <- new_library(historical, individual, planner, spec, history)
+  spec <- add_ensembles(plan_weighting(spec, spec$loss, planner), ensembles, planner)
   spec$plan <- finish_plan(planner)
   spec$layout <- complete_layout(layout, unique(unlist(spec$plan$columns)), data, history)
   warn_numbers_as_text(spec$plan, data)
   spec$decay <- bind_decay(spec$decay, spec$layout$time_prototype)
+  for (i in seq_along(spec$ensembles)) {
+    spec$ensembles[[i]]$decay <- bind_decay(spec$ensembles[[i]]$decay, spec$layout$time_prototype)
+  }
   if (is.null(history)) {
     check_can_start(spec$library)
   } else {
     spec$plan <- freeze_variables(spec$plan, history)
   }
+  spec$plan <- raw_polynomials(spec$plan)
   spec
 }
 
@@ -101,8 +115,10 @@ slot_covariates <- 2:3
 
 lane_slots <- function(spec, lane) {
   counts <- c(
-    features = 2L, individual = length(spec$library$individual), spreads = spec$library$spreads,
-    rule = quantile_count(spec$loss), intervals = length(spec$intervals$level)
+    features = 2L, individual = length(spec$library$individual),
+    spreads = sum(spec$library$spreads),
+    rule = quantile_count(spec$loss), intervals = length(spec$intervals$level),
+    ensembles = length(spec$ensembles) * quantile_count(spec$loss)
   )
   before <- 3L + (lane - 1L) * sum(counts) + cumsum(counts) - counts
   Map(function(first, count) first + seq_len(count), before, counts)

@@ -114,13 +114,14 @@ plot_weights <- function(fit, lane, rows) {
 
 plot_risk <- function(fit, lane, rows) {
   table <- risk_table(lane, fit)
-  kinds <- c("ensemble", "historical", "individual")
+  kinds <- c("ensemble", "historical", "individual", "stacked")
   plot_ranked(table$risk, table$learner, table$role, "Mean loss", "Risk, all subjects", kinds)
 }
 
 plot_share <- function(fit, lane, rows) {
   individual <- fit$spec$library$roles == "individual"
-  share <- Reduce(`+`, rows$weights[individual], 0) / Reduce(`+`, rows$weights)
+  share <- Reduce(`+`, rows$weights[individual], 0) /
+    Reduce(`+`, rows$weights[fit$spec$library$roles != "stacked"])
   by_time <- order(rows$time)
   mean_share <- tapply(share[by_time], rank_within(rows$subject[by_time]), mean, na.rm = TRUE)
   graphics::plot(

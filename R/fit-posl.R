@@ -55,6 +55,7 @@
 #' @param rule How losses become weights; see [rule_convex()].
 #' @param pooling Whose losses count; see [pool_adaptive()].
 #' @param decay How old losses fade; see [decay_none()].
+#' @param ensembles A list of combinations that become candidates too; see [posl_ensemble()].
 #' @param loss What is being forecast; see [loss_square()].
 #' @param horizon Whole numbers: how many rows, or steps, ahead to forecast.
 #' @param cv What trains and what validates; see [cv_rolling_origin()].
@@ -83,22 +84,20 @@
 posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
                  historical = NULL, individual = NULL,
                  rule = rule_convex(), pooling = pool_adaptive(), decay = decay_none(),
-                 loss = loss_square(), horizon = 1, cv = cv_rolling_origin(), intervals = NULL,
+                 ensembles = list(), loss = loss_square(), horizon = 1, cv = cv_rolling_origin(),
+                 intervals = NULL,
                  step = NULL, weights = NULL, control = posl_control()) {
   check_no_dots(...)
   check_given(formula, "formula")
   check_data(data, "data")
   if (!is.null(history)) check_data(history, "history")
-  check_part(rule, "rule", "posl_rule", "rule_convex()")
   if (inherits(cv, "posl_cv") && cv$name == "vfold") {
     stop_posl(
       "unsupported", "`cv_vfold()` ignores time.", "Use it in `super_learner()`.",
       argument = "cv"
     )
   }
-  spec <- list(
-    pooling = check_part(pooling, "pooling", "posl_pooling", "pool_adaptive()"),
-    decay = check_part(decay, "decay", "posl_decay", "decay_none()"),
+  spec <- c(check_weighting(rule, pooling, decay), list(
     loss = check_part(loss, "loss", "posl_loss", "loss_square()"),
     cv = check_part(cv, "cv", "posl_cv", "cv_rolling_origin()"),
     control = check_part(control, "control", "posl_control", "posl_control()"),
@@ -109,10 +108,12 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
       weights = if (is.character(weights)) check_column_name(weights, "weights"),
       step = if (!is.null(step)) check_span(step, "step")
     )
-  )
-  spec$rule <- bind_rule(rule, loss, decay)
+  ))
+  check_subject_folds(cv, id)
   spec$intervals <- bind_intervals(intervals, loss, stream = TRUE)
-  fit <- new_fit(complete_spec(spec, formula, historical, individual, data, history))
+  fit <- new_fit(
+    complete_spec(spec, formula, historical, individual, ensembles %||% list(), data, history)
+  )
 
   trouble <- new_trouble()
   if (!is.null(history)) fit <- learn_history(fit, history, data, trouble)

@@ -23,8 +23,11 @@ summary.posl_fit <- function(object, ...) {
 # Leaves out the scores of the intervals, which take a pass over the whole log.
 brief_summary <- function(fit) {
   spec <- fit$spec
-  roles <- table(factor(spec$library$roles, c("historical", "individual")))
-  keepers <- spec$library$names[gather(library_learners(spec$library), "keeps_rows")]
+  roles <- table(
+    factor(spec$library$roles, union(c("historical", "individual"), spec$library$roles))
+  )
+  keepers <- spec$library$names[which(gather(library_learners(spec$library), "keeps_rows"))]
+  retired <- retired_names(fit)
   if (startsWith(spec$rule$name, "convex_")) keepers <- c(keepers, spec$rule$label)
   settings <- c(
     Formula = spec$formula,
@@ -32,7 +35,8 @@ brief_summary <- function(fit) {
       counted(fit$state$panel$rows, "row"), "of", counted(fit$state$panel$subjects, "subject")
     ),
     Learners = paste(roles, names(roles), collapse = ", "),
-    `Keep rows` = if (length(keepers) > 0) enumerate(keepers),
+    `Keep rows` = if (!all(keepers %in% retired)) enumerate(setdiff(keepers, retired)),
+    Retired = if (length(retired) > 0) enumerate(retired),
     Weights = paste(gather(spec[c("rule", "pooling", "decay")], "label"), collapse = ", "),
     Loss = spec$loss$label,
     Intervals = spec$intervals$label
@@ -40,7 +44,8 @@ brief_summary <- function(fit) {
   structure(
     list(
       rows = fit$state$panel$rows, subjects = fit$state$panel$subjects, settings = settings,
-      risk = risk(fit), title = "Personalized online super learner", intervals = NULL
+      risk = risk(fit), title = spec$title %||% "Personalized online super learner",
+      intervals = NULL
     ),
     class = "posl_summary"
   )

@@ -34,22 +34,28 @@ risk.posl_fit <- function(object, by = c("all", "subject"), ...) {
   do.call(rbind, c(tables, make.row.names = FALSE))
 }
 
-# Sums over rows, in a row for the ensemble and one for each candidate. With `group`, which numbers
-# the rows from 1 without gaps, each of those rows is repeated for every group.
-risk_totals <- function(output, y, loss, group = NULL) {
-  add_up <- if (is.null(group)) sum else function(x) rowsum(as.double(x), group)[, 1]
-  weight <- output$score_weight
-  scored <- weight > 0
-  totals <- Map(function(forecast, share) {
-    losses <- weight * loss_values(loss, forecast, y)
-    counts <- scored
-    if (anyNA(losses)) {
-      counts <- scored & !is.na(losses)
-      losses[!counts] <- 0
-    }
-    c(add_up(counts), add_up(weight * counts), add_up(losses), add_up(weight * share))
-  }, c(list(output$forecast), output$candidates), c(list(0), output$weights))
-  do.call(rbind, lapply(totals, matrix, ncol = 4))
+# Sums over rows, in a row for the ensemble and one for each candidate; see src/core/loss/totals.h.
+# With `group`, which numbers the rows from 1 without gaps, each of those rows is repeated for every
+# group.
+risk_totals <- function(output, y, loss, group = NULL, threads = 1) {
+  forecasts <- c(list(output$forecast), output$candidates)
+  # The ensemble has no share, and risk_frame() drops whatever is summed in its place.
+  shares <- c(output$weights[1], output$weights)
+  if (!is.null(loss$functions)) {
+    # A custom loss is called once for each forecaster, and its values pass through the core's.
+    forecasts <- lapply(forecasts, loss_values, loss = loss, y = y)
+    loss <- list(name = "given")
+  }
+  add_up <- function(at) {
+    pick <- if (is.null(group)) identity else function(x) x[at]
+    core_risk_totals(
+      loss, pick(y), pick(output$score_weight), lapply(forecasts, pick), lapply(shares, pick),
+      threads
+    )
+  }
+  totals <- lapply(if (is.null(group)) list(NULL) else split.default(seq_along(y), group), add_up)
+  totals <- array(unlist(totals), c(4, length(forecasts), length(totals)))
+  matrix(aperm(totals, 3:1), ncol = 4)
 }
 
 # Of one output, from its running totals unless others are given.

@@ -43,6 +43,9 @@ read_future_rows <- function(fit, data, source, trouble) {
 complete_rows <- function(fit, rows) {
   rows$sources <- read_sources(fit$spec$plan, rows)
   rows$group <- read_groups(fit$spec$pooling, rows, fit$spec$plan$objects)
+  rows$ensemble_groups <- lapply(fit$spec$ensembles, function(ensemble) {
+    read_groups(ensemble$pooling, rows, fit$spec$plan$objects)
+  })
   # In a fit's first rows every factor level is new, and that is no trouble.
   rows$experienced <- fit$state$panel$tick > 0
   rows
@@ -73,8 +76,9 @@ read_weights <- function(weights, column, data, rows) {
 }
 
 check_outcome_range <- function(spec, rows, label) {
+  seen <- c(min(rows$y, Inf, na.rm = TRUE), max(rows$y, -Inf, na.rm = TRUE))
   check <- function(range, user) {
-    if (all(is.infinite(range))) {
+    if (is.null(range) || (seen[1] >= range[1] && seen[2] <= range[2])) {
       return()
     }
     stop_at_row(

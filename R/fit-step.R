@@ -48,18 +48,33 @@ fit_step <- function(fit, rows, mode) {
 lane_step <- function(state, slots, at, batch, spec) {
   features <- features_step(state$design, slots[at$features], batch, spec$plan)
   of_learners <- list(individual = slots[at$individual], spreads = slots[at$spreads])
+  if (batch$mode == "stream" && spec$control$keep == "all") {
+    batch$traces <- new.env(parent = emptyenv())
+  }
   learners <- learners_step(state$learners, of_learners, batch, features, spec$library)
   # Beyond its range a loss can be negative, which would reward overshooting.
   learners$candidates <- lapply(learners$candidates, lapply, clamp, spec$loss[["range"]])
-  scored <- !learners$blind & batch$age >= spec$cv$first_window & batch$mode != "imagine"
+  scored <- !learners$blind & validates(spec$cv, batch$age) & batch$mode != "imagine"
   scored[undefined_outcomes(spec$loss, batch$y)] <- FALSE
   batch$score_weight <- batch$weight * scored
   streaming <- batch$mode != "history"
-  rule <- rule_step(state$rule, slots[at$rule], batch, learners$candidates, spec, streaming)
+  stacked <- ensembles_step(
+    state$ensembles, slots[at$ensembles], batch, learners$candidates, features, spec
+  )
+  learners$candidates <- stacked$candidates
+  rule <- rule_step(
+    state$rule, slots[at$rule], batch, learners$candidates, features, spec, streaming
+  )
 
   outputs <- intervals <- NULL
   if (streaming || !is.null(spec$intervals)) {
-    forecasts <- if (streaming) rule$forecasts else history_forecasts(batch, learners, spec)
+    forecasts <- if (streaming) {
+      rule$forecasts
+    } else {
+      history_forecasts(
+        batch, learners, features, spec
+      )
+    }
     forecasts <- final_forecasts(forecasts, learners$population, batch, spec$loss)
     intervals <- intervals_step(
       state$intervals, slots[at$intervals], batch, forecasts, spec$intervals
@@ -71,21 +86,22 @@ lane_step <- function(state, slots, at, batch, spec) {
       )
     }, forecasts, learners$candidates, rule$weights)
     outputs[[1]]$bounds <- intervals$bounds
+    outputs[[1]]$experts <- collect_traces(batch)
   }
   totals <- state$totals
   if (batch$mode == "stream") {
     totals <- Map(function(sums, output, loss) {
-      (sums %||% 0) + risk_totals(output, batch$y, loss)
+      (sums %||% 0) + risk_totals(output, batch$y, loss, threads = batch$threads)
     }, totals %||% list(NULL), outputs, quantile_losses(spec$loss))
   }
   slots[unlist(at)] <- c(
     features$subjects, learners$subjects$individual, learners$subjects$spreads, rule$subjects,
-    intervals$subjects
+    intervals$subjects, stacked$subjects
   )
   list(
     state = list(
       design = features$design, learners = learners$state, rule = rule$state,
-      intervals = intervals$state, totals = totals
+      intervals = intervals$state, totals = totals, ensembles = stacked$state
     ),
     slots = slots, outputs = outputs
   )
@@ -93,11 +109,11 @@ lane_step <- function(state, slots, at, batch, spec) {
 
 # The intervals need an ensemble's errors on `history`. Full pooling gives them cheaply, and is
 # thrown away so that asking for intervals changes no forecast.
-history_forecasts <- function(batch, learners, spec) {
+history_forecasts <- function(batch, learners, features, spec) {
   spec$pooling <- pool_full()
   batch$group <- NULL
   nobody <- rep(list(vector("list", length(batch$keys))), length(learners$candidates))
-  rule_step(NULL, nobody, batch, learners$candidates, spec, forecasting = TRUE)$forecasts
+  rule_step(NULL, nobody, batch, learners$candidates, features, spec, forecasting = TRUE)$forecasts
 }
 
 final_forecasts <- function(forecasts, population, batch, loss) {

@@ -72,16 +72,18 @@ learn_history <- function(fit, history, data, trouble) {
   if (is.null(time) && is.null(fit$spec$layout$id)) start <- Inf
   rows$latest_stamp <- min(start, Inf, na.rm = TRUE)
   fit <- fit_step(fit, rows, "history")$fit
-  fit$state$panel$time <- NA_real_
+  fit$state$panel[c("time", "start")] <- list(NA_real_, fit$state$panel$tick)
   fit
 }
 
 # Long input goes through in slices, which bounds the memory that the stages take.
-slice_size <- function(rows) max(2^17, 16 * length(rows$keys))
+slice_size <- function(rows, plan) {
+  max(min(2^17, 2^23 %/% length(plan$blocks)), 16 * length(rows$keys))
+}
 
 learn_stream <- function(fit, rows) {
   n <- length(rows$row)
-  size <- slice_size(rows)
+  size <- slice_size(rows, fit$spec$plan)
   bar <- fit$spec$control$progress && n > size
   if (bar) cli::cli_progress_bar("Forecasting rows", total = n)
   offset <- fit$state$panel$rows

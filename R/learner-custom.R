@@ -124,8 +124,8 @@ model_matrix <- function(model, x) {
   x
 }
 
-# Returns the `value` or `failure` of forecasting the rows `at`, whose features are `x`.
-try_forecast <- function(learner, model, batch, at, x) {
+#' @export
+try_forecast.posl_learner_custom <- function(learner, model, batch, at, x) {
   if (!is.null(model$failure)) {
     return(model["failure"])
   }
@@ -205,7 +205,7 @@ run_subject <- function(learner, state, batch, design, at, forecast) {
       offered <- batch$trained[at[i]]
       previous <- if (started) model
       context <- fit_context(batch, design, at[i], fresh$key[1], offered)
-      model <- fit_model(learner, previous, take_examples(kept, due), context)
+      model <- fit_model(learner, previous, in_window(learner, take_examples(kept, due)), context)
       if (absorbed(learner, model, previous)) {
         started <- TRUE
         kept <- take_examples(kept, !due)
@@ -215,6 +215,7 @@ run_subject <- function(learner, state, batch, design, at, forecast) {
       forecast[i, ] <- forecast_one(learner, model, batch, at[i], fresh$x[i, , drop = FALSE])
     }
   }
+  kept <- in_window(learner, kept, more = sum(kept$age >= offered))
   state <- list(rows = kept, model = model, started = started, offered = offered)
   list(state = state, forecast = forecast)
 }

@@ -44,13 +44,18 @@ shared_learn.posl_learner <- function(learner, state, batch, design, cuts) {
   for (i in seq_along(cuts)) {
     before <- kept$tick < batch$tick[cuts[i]]
     context <- fit_context(batch, design, cuts[i], "", batch$tick[cuts[i]])
-    models[[i]] <- fit_model(learner, state$model, take_examples(kept, before), context)
+    examples <- in_window(learner, take_examples(kept, before))
+    if (!is.null(learner$window) && length(examples$y) < learner$schedule[["min_rows"]]) next
+    models[[i]] <- fit_model(learner, state$model, examples, context)
     if (absorbed(learner, models[[i]], state$model)) {
       state$model <- models[[i]]
       kept <- take_examples(kept, !before)
     }
   }
-  list(state = list(rows = pile_push(NULL, kept), model = state$model), models = models)
+  list(
+    state = list(rows = pile_push(NULL, in_window(learner, kept, more = 1)), model = state$model),
+    models = models
+  )
 }
 
 #' @export

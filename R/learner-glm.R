@@ -58,13 +58,13 @@ lrn_glm <- function(family = c("gaussian", "binomial", "poisson"), ridge = 0, fo
 # In the order of the core's codes.
 glm_links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
 
-check_family <- function(family) {
+check_family <- function(family, choices = names(glm_links)) {
   if (is.function(family)) family <- tryCatch(family(), error = function(e) family)
   if (inherits(family, "family")) {
     usual <- identical(unname(glm_links[family$family]), family$link)
     family <- if (usual) family$family else sprintf("%s(%s)", family$family, family$link)
   }
-  check_choice(family, "family", names(glm_links))
+  check_choice(family, "family", choices)
 }
 
 #' @export

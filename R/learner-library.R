@@ -10,7 +10,8 @@
 
 max_candidates <- 500
 
-new_library <- function(historical, individual, planner, loss) {
+new_library <- function(historical, individual, planner, spec, history) {
+  loss <- spec$loss
   defaults <- default_library(planner$outcome, loss)
   learners <- list(
     historical = check_learners(historical %||% defaults$historical, "historical"),
@@ -25,7 +26,16 @@ new_library <- function(historical, individual, planner, loss) {
     )
   }
   check_limit(length(roles), max_candidates, "The number of learners")
-  learners <- c(learners$historical, learners$individual)
+  learners <- Map(learners_under, list(spec$cv), learners, names(learners))
+  start <- list(
+    loss = loss, initial_rows = NROW(history),
+    initial_rounds = spec$cv$shared * spec$cv$first_window
+  )
+  learners <- c(
+    lapply(learners[[1]], settle_learner, start),
+    lapply(learners[[2]], settle_learner, start["loss"])
+  )
+  learners <- lapply(learners, trace_learner)
   names <- candidate_names(learners, roles)
   learners <- unname(Map(bind_learner, learners, names, list(planner)))
   population <- bind_learner(default_regression(), "population", planner)
@@ -37,7 +47,7 @@ new_library <- function(historical, individual, planner, loss) {
 # Learners that differ only in name are run once.
 share_learners <- function(learners, roles, names, population) {
   individual <- learners[roles == "individual"]
-  from_pooled <- which(vapply(individual, function(x) isTRUE(x$parameters["from_pooled"] == 1), NA))
+  from_pooled <- which(vapply(individual, starts_from_pooled, NA))
   wanted <- c(
     list(population),
     learners[roles == "historical"],
@@ -58,16 +68,7 @@ share_learners <- function(learners, roles, names, population) {
 }
 
 check_learners <- function(learners, arg) {
-  if (inherits(learners, "posl_learner")) {
-    return(list(learners))
-  }
-  if (!is.list(learners) || is.object(learners)) {
-    stop_argument(arg, "a list of learners, such as `list(lrn_mean(), lrn_glm())`", learners)
-  }
-  for (i in seq_along(learners)) {
-    check_part(learners[[i]], sprintf("%s[[%d]]", arg, i), "posl_learner", "lrn_glm()")
-  }
-  learners
+  check_parts(learners, arg, "posl_learner", "lrn_glm()", "list(lrn_mean(), lrn_glm())")
 }
 
 # A name that the user gave stays, unless both roles have it.
@@ -91,7 +92,13 @@ candidate_names <- function(learners, roles, prefix = TRUE) {
 
 bind_learner <- function(learner, id, planner) {
   learner$id <- id
-  learner$blocks <- plan_learner(planner, learner$formula)
+  if (is.null(learner$members)) {
+    learner$blocks <- plan_learner(planner, learner$formula)
+  } else {
+    learner$members <- lapply(learner$members, bind_learner, id, planner)
+    learner$blocks <- as.character(unique(gather(learner$members, "blocks")))
+    check_pooled_start(learner)
+  }
   learner$last_column <- last_column(planner, learner$blocks)
   learner["formula"] <- list(NULL)
   learner

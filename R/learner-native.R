@@ -31,9 +31,13 @@ shared_forecast.posl_learner <- function(learner, fits, batch, design) {
 
 #' @export
 individual_step.posl_learner <- function(learner, states, batch, design, start) {
+  result <- run_individual(learner, states, batch, design, c(start, traced = FALSE))
+  list(states = result$states, forecast = list(result$forecast))
+}
+
+run_individual <- function(spec, states, batch, design, start) {
   # A subject's one row without a past says nothing about its later ones; see linear_model.h.
   if (design$last > 0) batch$weight[is.na(design$x[[design$last]])] <- 0
   start$forecast <- start$forecast[[1]]
-  result <- core_individual(batch, states, learner, design, start)
-  list(states = result$states, forecast = list(result$forecast))
+  core_individual(batch, states, spec, design, start)
 }

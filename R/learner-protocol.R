@@ -3,6 +3,11 @@
 # `design` is the learner's part of the features; see learner_design(). `fits` holds a list of
 # `models` and, for each row, the `version` to use, where 0 means that there is none yet.
 
+# Runs a batch as a historical learner. Returns its `state`, each row's `forecast`, and which rows
+# are `unfitted`. Only the rows in `batch$wanted`, if that is given, need a forecast. The usual
+# method needs just the next three generics.
+shared_step <- function(learner, state, batch, design) UseMethod("shared_step")
+
 # Takes in a batch as a historical learner. Returns its `state`, and in `models` a fit to the rows
 # before each of `cuts`.
 shared_learn <- function(learner, state, batch, design, cuts) UseMethod("shared_learn")
@@ -24,6 +29,9 @@ individual_step <- function(learner, states, batch, design, start) UseMethod("in
 # For learners that keep rows: a model of `examples`, which follow those of `previous` if the
 # learner `updates`.
 fit_model <- function(learner, previous, examples, context) UseMethod("fit_model")
+
+# For learners in R: the `value` or `failure` of forecasting the rows `at`, whose features are `x`.
+try_forecast <- function(learner, model, batch, at, x) UseMethod("try_forecast")
 
 # `name` finds the individual learner in the core; `stem` names an unnamed candidate. If it
 # `gives_mean`, quantiles are made from its errors; otherwise it is asked for `batch$tau`.

@@ -29,18 +29,10 @@ lrn_quantile <- function(ridge = 0, formula = NULL) {
   )
 }
 
-# The learner as the core runs it, once for each quantile. Its states and models are lists of those.
-by_quantile <- function(learner, batch) {
-  lapply(batch$tau %||% 0.5, function(tau) {
-    normal <- stats::qnorm(min(max(tau, 1e-4), 1 - 1e-4))
-    learner$parameters[c("tau", "quantile", "density")] <- c(tau, normal, stats::dnorm(normal))
-    learner
-  })
-}
-
+# Its states and models have an element for each quantile.
 #' @export
 shared_learn.posl_learner_quantile <- function(learner, state, batch, design, cuts) {
-  each <- by_quantile(learner, batch)
+  each <- core_learners(learner, design, batch, pooled = FALSE)
   results <- lapply(seq_along(each), function(q) {
     core_pooled_learn(batch, state[[q]], each[[q]], design, cuts)
   })
@@ -50,17 +42,14 @@ shared_learn.posl_learner_quantile <- function(learner, state, batch, design, cu
   )
 }
 
-# Independent rows come in a random order, so they can be a stream; one more row closes it.
+# One more row closes the stream.
 #' @export
 shared_cross_fit.posl_learner_quantile <- function(learner, batch, design) {
   n <- length(batch$y)
-  rows <- list(
-    subject = rep(1L, n + 1), keys = "", threads = 1, opens = rep(TRUE, n + 1), y = c(batch$y, 0),
-    tau = batch$tau
-  )
+  batch$y <- c(batch$y, 0)
   design$x <- lapply(design$x, c, 0)
   list(models = lapply(seq_len(batch$folds + 1), function(fold) {
-    stream <- c(rows, list(weight = c(batch$weight * (batch$fold != fold), 0)))
+    stream <- as_stream(batch, c(batch$weight * (batch$fold != fold), 0))
     if (any(stream$weight > 0)) {
       cuts <- union(core_schedule(stream, learner$schedule, c(0, 0))$cuts, n + 1L)
       shared_learn(learner, NULL, stream, design, cuts)$models[[length(cuts)]]
@@ -79,14 +68,5 @@ shared_forecast.posl_learner_quantile <- function(learner, fits, batch, design) 
 
 #' @export
 individual_step.posl_learner_quantile <- function(learner, states, batch, design, start) {
-  each <- by_quantile(learner, batch)
-  results <- lapply(seq_along(each), function(q) {
-    individual_step.posl_learner(
-      each[[q]], lapply(states, `[[`, q), batch, design, list(forecast = start$forecast[q])
-    )
-  })
-  list(
-    states = .mapply(list, lapply(results, `[[`, "states"), NULL),
-    forecast = lapply(results, function(result) result$forecast[[1]])
-  )
+  individual_step.posl_learner_online(learner, states, batch, design, start)
 }

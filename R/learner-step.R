@@ -8,10 +8,9 @@ learners_step <- function(state, subjects, batch, features, library) {
   design_of <- function(learner) learner_design(learner, features$design, features$x)
   pooled_batch <- batch
   if (batch$mode == "imagine") pooled_batch$weight[] <- 0
-  pooled <- lapply(seq_along(library$shared), function(i) {
-    learner <- library$shared[[i]]
-    shared_step(learner, state$shared[[i]], pooled_batch, design_of(learner))
-  })
+  pooled <- shared_steps(
+    library$shared, state$shared, pooled_batch, lapply(library$shared, design_of)
+  )
   blind <- is.na(pooled[[1]]$forecast[[1]])
   pooled_batch$score_weight <- pooled_batch$weight * !blind
   spread <- function(means, at) {
@@ -80,38 +79,13 @@ spread_step <- function(state, subjects, batch, means) {
   result
 }
 
-# The state is the learner's `own`, its `timeline`, and its `progress`: the rows it has seen, and
-# how many it had seen at its last fit.
-shared_step <- function(learner, state, batch, design) {
-  state <- state %||% list(own = NULL, timeline = new_timeline(), progress = c(0, 0))
-  if (batch$mode == "history" && !learner$follows_time) {
-    learned <- shared_cross_fit(learner, batch, design)
-    whole <- learned$models[batch$folds + 1]
-    fitted <- lengths(whole) > 0
-    timeline <- timeline_add(state$timeline, rep(-Inf, fitted), whole[fitted])
-    progress <- sum(batch$weight > 0) * c(1, fitted)
-    fits <- list(models = learned$models, version = batch$fold)
-  } else {
-    schedule <- core_schedule(batch, learner$schedule, state$progress)
-    learned <- shared_learn(learner, state$own, batch, design, schedule$cuts)
-    timeline <- timeline_add(state$timeline, batch$tick[schedule$cuts] - 1, learned$models)
-    progress <- schedule$progress
-    fits <- timeline_fits(timeline, batch$origin)
-  }
-  list(
-    state = list(
-      own = learned$state, timeline = timeline_prune(timeline, batch$holds), progress = progress
-    ),
-    fits = fits,
-    unfitted = c(TRUE, lengths(fits$models) == 0)[fits$version + 1L],
-    forecast = shared_forecast(learner, fits, batch, design)
-  )
-}
-
 within_range <- function(forecast, learner) clamp(forecast, learner$outcome_range)
 
 # A `range` of NULL is no limit.
-clamp <- function(x, range) if (all(is.infinite(range))) x else pmin(pmax(x, range[1]), range[2])
+clamp <- function(x, range) {
+  inside <- all(is.infinite(range)) || isTRUE(min(x, Inf) >= range[1] && max(x, -Inf) <= range[2])
+  if (inside) x else pmin(pmax(x, range[1]), range[2])
+}
 
 note_sleep <- function(learner, batch, at, reason = NULL) {
   what <- sprintf("Learner `%s` failed or gave no finite forecast, and slept", learner$id)

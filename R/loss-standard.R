@@ -64,10 +64,7 @@ loss_huber <- function(delta = 1) {
 #' @rdname loss_square
 #' @export
 loss_log <- function(bounds = c(0, 1)) {
-  if (!is.numeric(bounds) || length(bounds) != 2 || !all(is.finite(bounds)) || diff(bounds) <= 0) {
-    stop_argument("bounds", "two increasing numbers", bounds)
-  }
-  bounds <- as.double(bounds)
+  bounds <- check_bounds(bounds)
   label <- sprintf("loss_log(%s)", if (all(bounds == 0:1)) "" else deparse1(bounds))
   new_part("posl_loss", "log", label, c(lower = bounds[1], upper = bounds[2]), range = bounds)
 }

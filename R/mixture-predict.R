@@ -154,11 +154,13 @@ uncross_mixture <- function(result, batch, loss) {
 }
 
 run_batch <- function(training, series, batch, wanted) {
+  batch$experts <- to_rule_scale(batch$experts, training$rule, training$loss)
   with_intact_state({
     slots <- core_store_get(series, batch$keys, 2L * quantile_count(training$loss))
     result <- core_mix(core_settings(training, batch), batch, slots, wanted)
     result$series <- core_store_put(series, batch$keys, result$slots)
   })
+  result$forecast <- from_rule_scale(result$forecast, training$rule, training$loss)
   result
 }
 

@@ -80,6 +80,13 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
   decay <- bind_decay(check_part(decay, "decay", "posl_decay", "decay_none()"), integer())
   gradient <- if (!missing(loss.gradient) || is.function(loss.type)) !isFALSE(loss.gradient)
   rule <- bind_rule(as_rule(model, parameters), loss, decay, gradient)
+  if (has_covariates(rule)) {
+    stop_posl(
+      "unsupported", sprintf("%s needs covariates, and a mixture has none.", rule$label),
+      "Use `posl()` or `super_learner()`, or give each group a series of its own with `id`.",
+      argument = "model"
+    )
+  }
   training <- list(
     rule = rule, loss = loss, decay = decay, prior = check_prior(coefficients, rule),
     delay = check_count(delay, "delay", min = 0, max = 1e9),

@@ -16,7 +16,9 @@ oracle_solvers <- list(
       rows, floor(sqrt(4e11 / ncol(problem$experts))), "The number of rows for the shifting oracle"
     )
     losses <- loss_matrix(problem$loss, problem$experts, problem$y)
-    loss <- core_shifting(matrix_columns(replace(losses, is.na(losses), Inf)), rows) / rows
+    loss <- core_shifting(
+      matrix_columns(replace(losses, is.na(losses), Inf)), rows, rows - 1
+    ) / rows
     c(list(loss = loss), if (problem$loss$name == "square") list(rmse = sqrt(loss)))
   }
 )

@@ -1,82 +1,67 @@
 #' What trains and what validates
 #'
-#' Under a rolling origin, each row is forecast from the rows before it, and that forecast is what
-#' the rule scores. The scheme runs within each subject and counts the subject's rows.
+#' Each row is forecast from rows before it, and that forecast is what the rule scores. Under a
+#' rolling origin the training rows start with the first window and grow by a batch at a time. Under
+#' a rolling window they keep their number. [cv_folds()] lists the folds.
 #'
-#' A subject's individual learners and its weights move at the end of the first window and then at
-#' the end of every batch. Lags and summaries always use the latest readings, and historical
-#' learners follow their own `refit` schedule.
+#' @section In a stream:
+#' The scheme counts each subject's own rows, so subjects may enter and leave at any time. A
+#' subject's individual learners and its weights move at the end of the first window and then at the
+#' end of every batch. Lags and summaries always use the latest readings. Each row is forecast once,
+#' by the latest fold that could, and is scored if it is in a validation set.
 #'
-#' @param first_window A whole number. The subject's first rows, which train the learners but count
-#'   neither for the weights nor in [risk()]. They are forecast from the population.
+#' Historical learners count time stamps instead. They keep to the gap. They keep to the batches
+#' under a rolling window and in [online_sl()], and otherwise follow their own `refit` alone. A
+#' rolling window puts every learner in an [lrn_window()].
+#'
+#' With `v`, each historical learner has a copy without each fold of subjects, and no subject is
+#' forecast by one that has learned from it. As later subjects are not known, a subject's fold is
+#' drawn from its id and the seed of [posl_control()].
+#'
+#' @param first_window,window_size Whole numbers. The subject's first rows, which train the learners
+#'   but count neither for the weights nor in [risk()]. They are forecast from the population.
+#' @param validation_size `NULL`, or a whole number: the rows that validate each fold. With `NULL`
+#'   it is `batch`, so that each row validates once.
+#' @param gap A whole number: the rows left out between training and validation.
 #' @param ... Must be empty.
 #' @param batch A whole number. How many rows arrive between two updates. Larger batches make slow
 #'   learners cheaper in proportion.
+#' @param v `NULL`, or a whole number of at least 2: the number of folds of subjects.
 #' @return A scheme for the `cv` argument of [posl()].
+#' @inherit pool_adaptive references
 #' @export
 #' @examples
 #' lake <- data.frame(level = as.numeric(LakeHuron))
 #' posl(level ~ lags(level, 1:2), lake, cv = cv_rolling_origin(first_window = 10, batch = 5))
-cv_rolling_origin <- function(first_window = 0, ..., batch = 1) {
+#' posl(level ~ lags(level, 1:2), lake, cv = cv_rolling_window(30))
+cv_rolling_origin <- function(first_window = 0, validation_size = NULL, gap = 0, ..., batch = 1,
+                              v = NULL) {
   check_no_dots(...)
-  first_window <- check_count(first_window, "first_window", min = 0)
-  batch <- check_count(batch, "batch")
-  new_part(
-    "posl_cv", "rolling_origin",
-    part_label("cv_rolling_origin", first_window = first_window, batch = batch),
-    first_window = first_window, batch = batch
-  )
+  first <- list(first_window = check_count(first_window, "first_window", min = 0))
+  rolling_scheme("rolling_origin", first, validation_size, gap, batch, v)
 }
 
-#' V-fold cross-validation
-#'
-#' Splits independent rows at random into `v` folds of nearly equal size. The split depends on the
-#' seed of [posl_control()] and on the rows' covariates, not on their order.
-#'
-#' @param v A whole number of at least 2.
-#' @param strata `NULL`, or the name of a column whose values each fold should have in equal shares.
-#'   Numbers with more than 10 distinct values are cut at their deciles.
-#' @param cluster `NULL`, or the name of a column whose equal values stay in one fold. With `strata`
-#'   too, a cluster counts in the stratum of most of its rows.
-#' @return A scheme for the `cv` argument of [super_learner()].
+#' @rdname cv_rolling_origin
 #' @export
-#' @examples
-#' super_learner(weight ~ Time * Diet, ChickWeight, cv = cv_vfold(5, "Diet", cluster = "Chick"))
-cv_vfold <- function(v = 5, strata = NULL, cluster = NULL) {
-  new_part(
-    "posl_cv", "vfold", part_label("cv_vfold", v = v, strata = strata, cluster = cluster),
-    v = check_count(v, "v", min = 2), strata = check_column_name(strata, "strata"),
-    cluster = check_column_name(cluster, "cluster")
-  )
+cv_rolling_window <- function(window_size, validation_size = NULL, gap = 0, ..., batch = 1,
+                              v = NULL) {
+  check_no_dots(...)
+  first <- list(window_size = check_count(window_size, "window_size", max = 1e9))
+  rolling_scheme("rolling_window", first, validation_size, gap, batch, v)
 }
 
-# The fold of each row, for rows that are already in a random order.
-assign_folds <- function(cv, columns, n) {
-  code <- function(x) match(x, unique(x))
-  unit <- if (is.null(cv$cluster)) seq_len(n) else code(columns[[cv$cluster]])
-  if (max(unit) < cv$v) {
-    stop_posl(
-      "argument",
-      sprintf(
-        "%s cannot make %.0f folds.",
-        counted(max(unit), if (is.null(cv$cluster)) "row" else "cluster"), cv$v
-      ),
-      "Lower `v`.",
-      argument = "cv"
-    )
-  }
-  strata <- if (is.null(cv$strata)) rep(1, n) else columns[[cv$strata]]
-  if (is.numeric(strata) && length(unique(strata)) > 10) strata <- ceiling(10 * rank(strata) / n)
-  strata <- code(strata)
-  if (!is.null(cv$cluster)) {
-    strata <- vapply(split(strata, unit), function(own) which.max(tabulate(own)), 0L)
-  }
-  # Dealing the units out in turn, the largest first within a stratum, evens out the folds.
-  dealt <- order(strata, -tabulate(unit))
-  turn <- seq_along(dealt) - 1L
-  fold <- integer(length(dealt))
-  fold[dealt] <- ifelse(turn %/% cv$v %% 2 == 0, turn %% cv$v + 1L, cv$v - turn %% cv$v)
-  as.integer(fold[unit])
+# If the scheme is `shared`, historical learners keep to its batches.
+rolling_scheme <- function(name, first, validation_size, gap, batch, v) {
+  if (!is.null(validation_size)) validation_size <- check_count(validation_size, "validation_size")
+  gap <- check_count(gap, "gap", min = 0, max = max_look_back)
+  batch <- check_count(batch, "batch")
+  if (!is.null(v)) v <- check_count(v, "v", min = 2, max = 100)
+  shown <- list(validation_size = validation_size, gap = if (gap > 0) gap, batch = batch, v = v)
+  new_part(
+    "posl_cv", name, do.call(part_label, c(paste0("cv_", name), first, shown)),
+    first_window = first[[1]], validation_size = validation_size %||% batch, gap = gap,
+    batch = batch, v = v, shared = name == "rolling_window"
+  )
 }
 
 # Rounds a count of a subject's rows down to the last update. Negative counts stand for origins
@@ -89,12 +74,36 @@ last_batch_end <- function(cv, rows) {
   ifelse(past < 0, pmin(rows, 0), rows - past %% cv$batch)
 }
 
-history_fold_count <- 5L
-
-# Folds over subjects, or over stretches of time if there are too few subjects.
-history_folds <- function(batch) {
-  if (length(batch$keys) >= history_fold_count) {
-    return((batch$subject - 1L) %% history_fold_count + 1L)
-  }
-  as.integer(ceiling(seq_along(batch$subject) / length(batch$subject) * history_fold_count))
+# Whether the rows of these ages are in a validation set.
+validates <- function(cv, age) {
+  past <- age - (cv$first_window + cv$gap)
+  if (cv$validation_size < cv$batch) past[past %% cv$batch >= cv$validation_size] <- -1
+  past >= 0
 }
+
+# Rounds ticks down to the last update of the historical learners. The stream began after `start`.
+last_shared_update <- function(cv, ticks, start) {
+  if (!cv$shared || cv$batch == 1) {
+    return(ticks)
+  }
+  ticks - pmax(0, ticks - start - cv$first_window) %% cv$batch
+}
+
+# The library under a scheme. `role` is that of all `learners`.
+learners_under <- function(cv, learners, role) {
+  if (cv$name == "rolling_window") {
+    learners <- lapply(learners, function(learner) {
+      replace(lrn_window(learner, cv$first_window, refit = 1), "stem", learner$stem)
+    })
+  }
+  if (role == "historical" && !is.null(cv[["v"]])) {
+    lapply(
+      learners, fold_learner, cv[["v"]]
+    )
+  } else {
+    learners
+  }
+}
+
+# A whole number for each subject that is as good as random.
+subject_draws <- function(keys, seed) core_hash(paste(seed, keys))

@@ -13,20 +13,26 @@ read_panel <- function(fit, data, source, columns, trouble) {
   rows$time <- read_times(data, layout, rows, clocks)
 
   rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
-  check_time_order(rows, clocks, layout)
+  if (!is.null(layout$time)) check_time_order(rows, clocks, layout)
   rows$position <- grid_positions(rows, clocks, layout)
   rows$columns <- read_columns(data, columns, layout$prototypes, source, rows$row)
   rows
 }
 
 take_rows <- function(rows, at) {
-  for (field in c("subject", "row", "time", "position", "y", "weight", "group")) {
-    rows[[field]] <- rows[[field]][at]
+  for (field in row_fields[row_fields %in% names(rows)]) rows[[field]] <- rows[[field]][at]
+  for (field in c("columns", "sources", "ensemble_groups")) {
+    rows[[field]] <- lapply(rows[[field]], `[`, at)
   }
-  rows$columns <- lapply(rows$columns, `[`, at)
-  rows$sources <- lapply(rows$sources, `[`, at)
   rows
 }
+
+# What has a value for each row, in rows and in the batches that panel_step() makes of them.
+row_fields <- c(
+  "subject", "row", "time", "position", "y", "weight", "group", "opens", "may_refit", "tick",
+  "stamp",
+  "age", "known", "trained", "origin", "wanted"
+)
 
 # The same, without the subjects that have no row left.
 slice_rows <- function(rows, at) {

@@ -1,7 +1,10 @@
 # The panel stage: numbers the ticks, and finds what each forecast may know. src/core/panel/clock.h
 # defines ticks, anchors and origins.
 
-new_panel_state <- function() list(tick = 0, time = NA_real_, stamp = -Inf, rows = 0, subjects = 0)
+# `start` is the last tick of `history`.
+new_panel_state <- function() {
+  list(tick = 0, time = NA_real_, stamp = -Inf, rows = 0, subjects = 0, start = 0)
+}
 
 # The batch is `rows` with more fields; `lanes` has those that depend on the horizon.
 panel_step <- function(state, clocks, rows, spec) {
@@ -15,18 +18,35 @@ panel_step <- function(state, clocks, rows, spec) {
   advanced <- core_advance_clocks(rows, clocks, spec$horizon)
   rows$age <- advanced$age
   rows$sets_weights <- last_batch_end(spec$cv, rows$age) == rows$age
+  cv <- spec$cv
+  updated <- function(ticks) {
+    last_shared_update(
+      cv, ticks, if (rows$mode == "history") Inf else state$start
+    )
+  }
+  origin <- function(ticks) updated(if (cv$gap > 0) ticks - cv$gap else ticks)
+  batched <- cv$shared && cv$batch > 1
+  rows$may_refit <- if (batched) {
+    rows$opens & updated(
+      rows$tick - 1
+    ) == rows$tick - 1
+  } else {
+    rows$opens
+  }
+  recent <- origin(rows$tick[n] + seq.int(-max(spec$horizon), cv$gap - 1))
   rows$holds <- list(
-    released = advanced$released,
-    held = advanced$held,
-    from = rows$tick[n] - max(spec$horizon)
+    released = origin(advanced$released), held = origin(advanced$held), recent = recent,
+    from = recent[1]
   )
   lanes <- lapply(seq_along(spec$horizon), function(h) {
+    known <- advanced$known[[h]]
     list(
-      horizon = spec$horizon[h],
-      known = advanced$known[[h]],
-      trained = last_batch_end(spec$cv, advanced$known[[h]]),
-      anchor = last_batch_end(spec$cv, advanced$anchor[[h]]),
-      origin = advanced$origin[[h]]
+      horizon = spec$horizon[h], known = known,
+      trained = last_batch_end(cv, if (cv$gap > 0) pmax(0, known - cv$gap) else known),
+      made_at = advanced$anchor[[h]], anchor = last_batch_end(cv, advanced$anchor[[h]]),
+      origin = origin(advanced$origin[[h]]),
+      # Whether each row's origin is the tick before its own.
+      prompt = spec$horizon[h] == 1 && cv$gap == 0 && !batched
     )
   })
   state[c("tick", "time", "stamp")] <- list(rows$tick[n], rows$time[n], rows$stamp[n])

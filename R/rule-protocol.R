@@ -7,6 +7,7 @@
 #   prior       whether it can start from a prior
 #   keeps_rows  whether it goes over past rows again in mixture()
 #   shown       its fixed settings, for the field `parameters`
+#   logit       whether it combines logits
 #   traces      which of its settings change from row to row
 rule_part <- function(name, label, model = label, parameters = NULL, ..., gradient = NA,
                       needs = NULL, linear = FALSE, prior = TRUE, keeps_rows = FALSE,
@@ -40,6 +41,7 @@ bind_rule <- function(rule, loss, decay, gradient = NULL) {
     rule$parameters <- c(rule$parameters, gradient = as.double(gradient))
   }
   rule$members <- lapply(rule$members, bind_rule, loss, decay, gradient)
+  rule$logit <- settle_scale(rule, loss, refuse)
   rule
 }
 
@@ -70,6 +72,7 @@ instructions <- function() {
 
 # What the core needs to run a rule, for each quantile. Work that calls R code stays on one thread.
 rule_settings <- function(rule, loss, decay, threads) {
+  if (isTRUE(rule$logit)) loss$name <- "logistic"
   losses <- quantile_losses(loss)
   rules <- rep(list(rule), length(losses))
   if (!is.null(loss$functions) || runs_in_r(rule)) {

@@ -2,19 +2,21 @@
 #
 # `state`, `subjects` and `candidates` have an element for each quantile. A state holds the
 # `population` and a store of `groups`. Without `forecasting`, the rows are only learned from.
-rule_step <- function(state, subjects, batch, candidates, spec, forecasting) {
+rule_step <- function(state, subjects, batch, candidates, features, spec, forecasting) {
   groups <- batch_groups(spec$pooling, batch)
   batch$learning_group <- groups$learning
   batch$setting_group <- groups$setting
   jobs <- lapply(seq_along(candidates), function(q) {
     list(
-      candidates = candidates[[q]], population = state[[q]]$population, subjects = subjects[[q]],
+      candidates = lapply(candidates[[q]], to_rule_scale, spec$rule, spec$loss),
+      population = state[[q]]$population, subjects = subjects[[q]],
       groups = if (!is.null(groups)) core_store_get(state[[q]]$groups, groups$keys, 1L)[[1]]
     )
   })
+  design <- if (!is.null(spec$rule$blocks)) learner_design(spec$rule, features$design, features$x)
   settings <- c(
-    rule_settings(spec$rule, spec$loss, spec$decay, batch$threads),
-    spec$pooling[c("strengths", "shares")], batch["horizon"]
+    rule_settings(rule_with_columns(spec$rule, design), spec$loss, spec$decay, batch$threads),
+    spec$pooling[c("strengths", "shares")], batch["horizon"], list(design = as.list(design))
   )
   batch$threads <- settings$threads
   results <- core_pooled_rule(batch, jobs, settings, forecasting)
@@ -26,7 +28,8 @@ rule_step <- function(state, subjects, batch, candidates, spec, forecasting) {
       }
       list(population = result$population, groups = stored)
     }),
-    subjects = lapply(results, `[[`, "subjects"), forecasts = lapply(results, `[[`, "forecast"),
+    subjects = lapply(results, `[[`, "subjects"),
+    forecasts = lapply(lapply(results, `[[`, "forecast"), from_rule_scale, spec$rule, spec$loss),
     weights = lapply(results, `[[`, "weights")
   )
 }

@@ -7,6 +7,7 @@
 # results for each row in the user's order.
 fit_ensembles <- function(spec, batch) {
   features <- independent_features(spec, NULL, batch)
+  batch$features <- features
   folds <- seq_len(spec$cv$v)
   fit_without <- function(left_out) fit_library(spec, batch, features, !batch$part %in% left_out)
   # Fills in the rows of `fold`, in a matrix for each learner.
@@ -89,6 +90,18 @@ new_ensemble <- function(spec, models, forecasts, batch, weight) {
   }, spec$library$shared, forecasts)
   ensemble <- list(models = models, offsets = offsets)
   experts <- ensemble_candidates(spec, ensemble, forecasts)[-1]
+  if (is.null(spec$rule$blocks)) {
+    weights <- fixed_weights(spec, experts, batch, weight)
+  } else {
+    ensemble$rule <- conditional_step(spec, NULL, experts, batch, weight)$state
+    weights <- typical_weights(spec, ensemble$rule, experts, batch)
+  }
+  dimnames(weights) <- list(quantile_names(spec$loss), spec$library$names)
+  c(ensemble, list(weights = weights))
+}
+
+fixed_weights <- function(spec, experts, batch, weight) {
+  at <- which(weight > 0)
   experts <- array(
     unlist(lapply(experts, function(x) x[at, ])),
     c(length(at), dim(experts[[1]])[2], length(experts))
@@ -102,9 +115,33 @@ new_ensemble <- function(spec, models, forecasts, batch, weight) {
     predict(empty, experts, batch$y[at], online = FALSE, weights = weight[at]),
     classes = "posl_warning_trouble"
   )
-  weights <- matrix(mix$coefficients, quantile_count(spec$loss))
-  dimnames(weights) <- list(quantile_names(spec$loss), spec$library$names)
-  c(ensemble, list(weights = weights))
+  matrix(mix$coefficients, quantile_count(spec$loss))
+}
+
+# A rule whose weights depend on covariates runs over the rows as over a stream. It learns from them
+# if they have a `weight`, and otherwise forecasts them.
+conditional_step <- function(spec, state, experts, batch, weight = NULL) {
+  stream <- as_stream(batch)
+  place <- stream$tick + if (is.null(weight)) 2^31 else 0
+  stream[c("time", "tick", "stamp", "age", "anchor")] <- list(place)
+  stream[c("sets_weights", "score_weight", "horizon")] <- list(
+    stream$opens, weight %||% stream$weight, 1
+  )
+  weighting <- list(
+    rule = bind_rule(spec$rule, spec$loss, decay_none()), pooling = pool_full(),
+    decay = decay_none(), loss = spec$loss
+  )
+  candidates <- lapply(seq_len(quantile_count(spec$loss)), function(q) {
+    lapply(experts, function(x) x[, q])
+  })
+  nobody <- rep(list(list(NULL)), length(candidates))
+  rule_step(state, nobody, stream, candidates, batch$features, weighting, is.null(weight))
+}
+
+# The mean over the rows.
+typical_weights <- function(spec, state, experts, batch) {
+  weights <- conditional_step(spec, state, experts, batch)$weights
+  do.call(rbind, lapply(weights, vapply, mean, 0))
 }
 
 # For the population and then each learner, a matrix with a column for each quantile.
@@ -129,10 +166,18 @@ apply_ensemble <- function(spec, ensemble, forecasts, batch) {
       dimnames = list(NULL, spec$library$names)
     )
   })
-  combined <- Map(function(experts, q) {
-    advice <- list(experts = experts, awake = 1 * !is.na(experts))
-    oracle_forecast(if (spec$rule$linear) "linear" else "convex", ensemble$weights[q, ], advice)
-  }, candidates, seq_along(candidates))
+  rule <- bind_rule(spec$rule, spec$loss, decay_none())
+  combined <- if (is.null(rule$blocks)) {
+    Map(function(experts, q) {
+      advice <- list(experts = to_rule_scale(experts, rule, spec$loss), awake = 1 * !is.na(experts))
+      made <- oracle_forecast(
+        if (rule$linear) "linear" else "convex", ensemble$weights[q, ], advice
+      )
+      from_rule_scale(made, rule, spec$loss)
+    }, candidates, seq_along(candidates))
+  } else {
+    conditional_step(spec, ensemble$rule, each[-1], batch)$forecasts
+  }
   combined <- final_forecasts(combined, matrix_columns(each[[1]]), batch, spec$loss)
   list(forecast = do.call(cbind, combined), candidates = candidates)
 }

@@ -35,7 +35,7 @@ predict.posl_super_learner <- function(object, newdata = NULL, ...,
   batch <- independent_batch(
     spec, check_data(newdata, "newdata"), "newdata", spec$plan$columns$known, trouble
   )
-  features <- independent_features(spec, object$state$design, batch)
+  features <- batch$features <- independent_features(spec, object$state$design, batch)
   forecast_by <- function(ensemble) {
     each <- with_intact_state(
       library_forecasts(spec, ensemble$models, batch, features, batch$subject)
@@ -94,7 +94,7 @@ risk.posl_super_learner <- function(object, ...) {
     output <- list(
       score_weight = state$weight, forecast = state$forecast[, q],
       candidates = matrix_columns(state$candidates[[q]]),
-      weights = as.list(unname(state$whole$weights[q, ]))
+      weights = lapply(unname(state$whole$weights[q, ]), rep, length(state$y))
     )
     totals <- risk_totals(output, state$y, loss)
     risk_frame(totals, library$names, library$roles, loss[intersect("tau", names(loss))])

@@ -79,24 +79,29 @@ check_super_learner <- function(spec) {
 }
 
 independent_spec <- function(spec, formula, learners, data) {
+  reserved <- c(spec$layout$weights, spec$cv$cluster)
+  check_has_columns(data, c(reserved, spec$cv$strata), "data")
+  planner <- new_planner(formula, names(data), reserved, has_grid = FALSE)
+  spec$formula <- deparse1(formula)
   learners <- check_learners(learners %||% c(
-    list(mean = lrn_mean(), least_squares = lrn_glm(), ridge = lrn_glm(ridge = ncol(data))),
+    list(
+      mean = lrn_mean(), least_squares = lrn_glm(),
+      ridge = lrn_glm(ridge = 1 + length(planner$columns$known))
+    ),
     if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1)),
     if (identical(spec$loss[["range"]], c(0, 1))) list(logistic = lrn_glm("binomial", ridge = 1)),
     if (spec$loss$name == "poisson") list(poisson = lrn_glm("poisson", ridge = 1))
   ), "learners")
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   for (learner in learners) {
-    if (isTRUE(learner$parameters["forgetting"] < 1)) {
+    if (needs_time(learner)) {
       problem <- sprintf("%s forgets with time, and these rows have none.", learner$label)
       stop_posl("unsupported", problem, "Leave it out, or use `posl()`.", argument = "learners")
     }
   }
   check_limit(length(learners), max_candidates, "The number of learners")
-  reserved <- c(spec$layout$weights, spec$cv$cluster)
-  check_has_columns(data, c(reserved, spec$cv$strata), "data")
-  planner <- new_planner(formula, names(data), reserved, has_grid = FALSE)
-  spec$formula <- deparse1(formula)
+  learners <- lapply(learners, settle_learner, spec["loss"])
+  spec$rule <- plan_rule(spec$rule, planner)
   roles <- rep("learner", length(learners))
   names <- candidate_names(learners, roles, prefix = FALSE)
   population <- bind_learner(lrn_mean(), "population", planner)
@@ -115,6 +120,9 @@ independent_spec <- function(spec, formula, learners, data) {
   spec$plan <- freeze_variables(spec$plan, data)
   spec
 }
+
+# Two learners follow time only in that they take their rows one by one.
+needs_time <- function(learner) learner$follows_time && !learner$name %in% c("sgd", "quantile")
 
 # A batch in which each row is a subject of its own, in the order `row`.
 independent_batch <- function(spec, data, source, columns, trouble, row = seq_len(nrow(data))) {

@@ -29,6 +29,13 @@ check_counts <- function(x, arg, max) {
   sort(unique(as.double(x)))
 }
 
+check_bounds <- function(bounds) {
+  if (!is.numeric(bounds) || length(bounds) != 2 || !all(is.finite(bounds)) || diff(bounds) <= 0) {
+    stop_argument("bounds", "two increasing numbers", bounds)
+  }
+  as.double(bounds)
+}
+
 check_limit <- function(size, limit, what, mend = NULL) {
   if (size > limit) {
     stop_posl("limit", sprintf("%s is %.0f; the limit is %.0f.", what, size, limit), mend)
@@ -78,6 +85,26 @@ check_part <- function(x, arg, class, example) {
     stop_argument(arg, sprintf("made by a function such as `%s`", example), x, mend)
   }
   x
+}
+
+# One part, or a list of parts and of lists of them, as one list.
+check_parts <- function(parts, arg, class, example, several = sprintf("list(%s)", example)) {
+  if (inherits(parts, class)) {
+    return(list(parts))
+  }
+  if (!is.list(parts) || is.object(parts)) {
+    stop_argument(
+      arg, sprintf("a list of %ss, such as `%s`", sub("posl_", "", class), several), parts
+    )
+  }
+  nested <- lapply(seq_along(parts), function(i) {
+    place <- sprintf("%s[[%d]]", arg, i)
+    if (is.list(parts[[i]]) && !is.object(parts[[i]])) {
+      return(check_parts(parts[[i]], place, class, example))
+    }
+    list(check_part(parts[[i]], place, class, example))
+  })
+  as.list(unlist(stats::setNames(nested, names(parts)), recursive = FALSE))
 }
 
 check_no_dots <- function(...) {

@@ -2,32 +2,73 @@
 % Please edit documentation in R/panel-cv.R
 \name{cv_rolling_origin}
 \alias{cv_rolling_origin}
+\alias{cv_rolling_window}
 \title{What trains and what validates}
 \usage{
-cv_rolling_origin(first_window = 0, ..., batch = 1)
+cv_rolling_origin(
+  first_window = 0,
+  validation_size = NULL,
+  gap = 0,
+  ...,
+  batch = 1,
+  v = NULL
+)
+
+cv_rolling_window(
+  window_size,
+  validation_size = NULL,
+  gap = 0,
+  ...,
+  batch = 1,
+  v = NULL
+)
 }
 \arguments{
-\item{first_window}{A whole number. The subject's first rows, which train the learners but count
-neither for the weights nor in \code{\link[=risk]{risk()}}. They are forecast from the population.}
+\item{first_window, window_size}{Whole numbers. The subject's first rows, which train the learners
+but count neither for the weights nor in \code{\link[=risk]{risk()}}. They are forecast from the population.}
+
+\item{validation_size}{\code{NULL}, or a whole number: the rows that validate each fold. With \code{NULL}
+it is \code{batch}, so that each row validates once.}
+
+\item{gap}{A whole number: the rows left out between training and validation.}
 
 \item{...}{Must be empty.}
 
 \item{batch}{A whole number. How many rows arrive between two updates. Larger batches make slow
 learners cheaper in proportion.}
+
+\item{v}{\code{NULL}, or a whole number of at least 2: the number of folds of subjects.}
 }
 \value{
 A scheme for the \code{cv} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-Under a rolling origin, each row is forecast from the rows before it, and that forecast is what
-the rule scores. The scheme runs within each subject and counts the subject's rows.
+Each row is forecast from rows before it, and that forecast is what the rule scores. Under a
+rolling origin the training rows start with the first window and grow by a batch at a time. Under
+a rolling window they keep their number. \code{\link[=cv_folds]{cv_folds()}} lists the folds.
 }
-\details{
-A subject's individual learners and its weights move at the end of the first window and then at
-the end of every batch. Lags and summaries always use the latest readings, and historical
-learners follow their own \code{refit} schedule.
+\section{In a stream}{
+
+The scheme counts each subject's own rows, so subjects may enter and leave at any time. A
+subject's individual learners and its weights move at the end of the first window and then at the
+end of every batch. Lags and summaries always use the latest readings. Each row is forecast once,
+by the latest fold that could, and is scored if it is in a validation set.
+
+Historical learners count time stamps instead. They keep to the gap. They keep to the batches
+under a rolling window and in \code{\link[=online_sl]{online_sl()}}, and otherwise follow their own \code{refit} alone. A
+rolling window puts every learner in an \code{\link[=lrn_window]{lrn_window()}}.
+
+With \code{v}, each historical learner has a copy without each fold of subjects, and no subject is
+forecast by one that has learned from it. As later subjects are not known, a subject's fold is
+drawn from its id and the seed of \code{\link[=posl_control]{posl_control()}}.
 }
+
 \examples{
 lake <- data.frame(level = as.numeric(LakeHuron))
 posl(level ~ lags(level, 1:2), lake, cv = cv_rolling_origin(first_window = 10, batch = 5))
+posl(level ~ lags(level, 1:2), lake, cv = cv_rolling_window(30))
+}
+\references{
+Malenica, Phillips, Pirracchio, Chambaz, Hubbard and van der Laan (2021).
+Personalized Online Machine Learning. \doi{10.48550/arXiv.2109.10452}
 }

@@ -15,9 +15,9 @@
 
 candidates(object, ...)
 
-\method{candidates}{posl_fit}(object, ...)
+\method{candidates}{posl_fit}(object, ..., learner = NULL)
 
-\method{weights}{posl_fit}(object, ...)
+\method{weights}{posl_fit}(object, ..., learner = NULL)
 
 \method{coef}{posl_fit}(object, ...)
 }
@@ -29,6 +29,9 @@ candidates(object, ...)
 \item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
 of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
 if there are several horizons.}
+
+\item{learner}{\code{NULL}, or the name of an \code{\link[=lrn_growing]{lrn_growing()}} in the library, to get the columns of
+its experts in the order they joined.}
 }
 \value{
 \code{fitted()} and \code{residuals()} return a vector. \code{candidates()} and \code{weights()} return a

@@ -9,6 +9,7 @@
 \alias{rolling_median}
 \alias{rolling_ewma}
 \alias{time_since}
+\alias{reported}
 \title{Lags and rolling summaries in a formula}
 \usage{
 lags(x, k = 1)
@@ -26,6 +27,8 @@ rolling_median(x, n)
 rolling_ewma(x, alpha = 0.3)
 
 time_since(x)
+
+reported(x, k = 1)
 }
 \arguments{
 \item{x}{A numeric column, or an expression of columns such as \code{log(bili)}.}
@@ -52,6 +55,8 @@ where they can be transformed and crossed like any other term.
 Without \code{step}, \code{k} and \code{n} count readings, and a missing value is not a reading. With \code{step},
 they count steps of the time grid. A lag that falls in a gap then takes the reading before the
 gap, and a column \code{gap(...)} is 1. A window without readings holds the last reading before it.
+\code{reported()} needs \code{step}. It is 1 if there was a reading \code{k} steps back and otherwise 0, so
+\code{I(reported(x, 1) * lags(x, 1))} is a lag with zeros in the gaps.
 }
 
 \section{Short histories}{
@@ -68,4 +73,7 @@ fit <- posl(
   data = air, time = "day"
 )
 risk(fit)
+}
+\seealso{
+\code{\link[=group_mean]{group_mean()}} for the readings of other subjects.
 }

@@ -36,10 +36,15 @@ risk(fit)
 }
 \seealso{
 Other learners: 
+\code{\link{learner_grid}()},
 \code{\link{lrn_glm}()},
+\code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
 \code{\link{lrn_quantreg}()},
+\code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
+\code{\link{lrn_sgd}()},
+\code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }
 \concept{learners}

@@ -16,6 +16,7 @@ posl(
   rule = rule_convex(),
   pooling = pool_adaptive(),
   decay = decay_none(),
+  ensembles = list(),
   loss = loss_square(),
   horizon = 1,
   cv = cv_rolling_origin(),
@@ -50,6 +51,8 @@ named. \code{NULL} is the default library, and \code{list()} is none.}
 \item{pooling}{Whose losses count; see \code{\link[=pool_adaptive]{pool_adaptive()}}.}
 
 \item{decay}{How old losses fade; see \code{\link[=decay_none]{decay_none()}}.}
+
+\item{ensembles}{A list of combinations that become candidates too; see \code{\link[=posl_ensemble]{posl_ensemble()}}.}
 
 \item{loss}{What is being forecast; see \code{\link[=loss_square]{loss_square()}}.}
 

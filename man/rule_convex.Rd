@@ -49,6 +49,8 @@ Other rules:
 \code{\link{rule_ewa}()},
 \code{\link{rule_ftrl}()},
 \code{\link{rule_mlpol}()},
-\code{\link{rule_ridge}()}
+\code{\link{rule_ridge}()},
+\code{\link{rule_sgd}()},
+\code{\link{rule_softmax}()}
 }
 \concept{rules}

@@ -51,6 +51,8 @@ Other rules:
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},
 \code{\link{rule_ftrl}()},
-\code{\link{rule_ridge}()}
+\code{\link{rule_ridge}()},
+\code{\link{rule_sgd}()},
+\code{\link{rule_softmax}()}
 }
 \concept{rules}

@@ -36,6 +36,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_peer_means
+Rcpp::List core_peer_means(SEXP rows, SEXP state, SEXP peers);
+RcppExport SEXP _posl_core_peer_means(SEXP rowsSEXP, SEXP stateSEXP, SEXP peersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type peers(peersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_peer_means(rows, state, peers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_calibrate
 Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& instructions);
 RcppExport SEXP _posl_core_calibrate(SEXP rowsSEXP, SEXP jobsSEXP, SEXP instructionsSEXP) {
@@ -148,6 +160,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_stream
+Rcpp::List core_stream(SEXP rows, const Rcpp::List& jobs);
+RcppExport SEXP _posl_core_stream(SEXP rowsSEXP, SEXP jobsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stream(rows, jobs));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_grow
+Rcpp::List core_grow(SEXP spec, SEXP state, SEXP losses, double made);
+RcppExport SEXP _posl_core_grow(SEXP specSEXP, SEXP stateSEXP, SEXP lossesSEXP, SEXP madeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
+    Rcpp::traits::input_parameter< double >::type made(madeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_grow(spec, state, losses, made));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_mix
 Rcpp::List core_mix(SEXP settings, SEXP batch, const Rcpp::List& slots, SEXP wanted);
 RcppExport SEXP _posl_core_mix(SEXP settingsSEXP, SEXP batchSEXP, SEXP slotsSEXP, SEXP wantedSEXP) {
@@ -174,13 +210,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_shifting
-Rcpp::NumericVector core_shifting(SEXP losses, int rows);
-RcppExport SEXP _posl_core_shifting(SEXP lossesSEXP, SEXP rowsSEXP) {
+Rcpp::NumericVector core_shifting(SEXP losses, int rows, int most);
+RcppExport SEXP _posl_core_shifting(SEXP lossesSEXP, SEXP rowsSEXP, SEXP mostSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
     Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_shifting(losses, rows));
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shifting(losses, rows, most));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -229,6 +266,33 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
     Rcpp::traits::input_parameter< bool >::type gradient(gradientSEXP);
     rcpp_result_gen = Rcpp::wrap(core_loss(spec, forecasts, outcomes, gradient));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_risk_totals
+Rcpp::List core_risk_totals(SEXP spec, SEXP outcomes, SEXP row_weights, SEXP forecasts, SEXP shares, int threads);
+RcppExport SEXP _posl_core_risk_totals(SEXP specSEXP, SEXP outcomesSEXP, SEXP row_weightsSEXP, SEXP forecastsSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type row_weights(row_weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_risk_totals(spec, outcomes, row_weights, forecasts, shares, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_logit
+Rcpp::NumericVector core_logit(const Rcpp::NumericVector& forecasts, double lower, double upper);
+RcppExport SEXP _posl_core_logit(SEXP forecastsSEXP, SEXP lowerSEXP, SEXP upperSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< double >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< double >::type upper(upperSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_logit(forecasts, lower, upper));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -289,6 +353,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_look_back", (DL_FUNC) &_posl_core_look_back, 4},
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
+    {"_posl_core_peer_means", (DL_FUNC) &_posl_core_peer_means, 3},
     {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
     {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 2},
     {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 4},
@@ -298,13 +363,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_fit_glm", (DL_FUNC) &_posl_core_fit_glm, 3},
     {"_posl_core_linear_forecast", (DL_FUNC) &_posl_core_linear_forecast, 2},
     {"_posl_core_individual", (DL_FUNC) &_posl_core_individual, 5},
+    {"_posl_core_stream", (DL_FUNC) &_posl_core_stream, 2},
+    {"_posl_core_grow", (DL_FUNC) &_posl_core_grow, 4},
     {"_posl_core_mix", (DL_FUNC) &_posl_core_mix, 4},
     {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
-    {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 2},
+    {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
+    {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 6},
+    {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
     {"_posl_core_instructions", (DL_FUNC) &_posl_core_instructions, 0},
     {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
     {"_posl_core_store_get", (DL_FUNC) &_posl_core_store_get, 3},

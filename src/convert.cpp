@@ -97,6 +97,16 @@ Spec as_spec(SEXP x) {
   return spec;
 }
 
+std::vector<Index> order_of(SEXP design, Index width) {
+  std::vector<Index> order;
+  for (const int column : as_flags(field(design, "order"))) {
+    require_intact(column >= 1 && static_cast<Index>(column) <= width);
+    order.push_back(column - 1);
+  }
+  require_intact(order.size() == width);
+  return order;
+}
+
 SEXP element(SEXP list, Index i) {
   require_intact(TYPEOF(list) == VECSXP && i < length_of(list));
   return VECTOR_ELT(list, static_cast<R_xlen_t>(i));

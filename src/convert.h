@@ -25,6 +25,9 @@ std::string as_string(SEXP x);
 // `vectors`, a list of `members`, and a `callback`.
 Spec as_spec(SEXP x);
 
+// The `order` of a design that has `width` columns, from 0.
+std::vector<Index> order_of(SEXP design, Index width);
+
 SEXP element(SEXP list, Index i);
 // The element of a list that has this name, or NULL.
 SEXP field(SEXP list, const char* name);

@@ -1,5 +1,6 @@
 #include "convert.h"
 #include "core/features/look_back.h"
+#include "core/features/peers.h"
 
 using namespace posl;
 
@@ -30,4 +31,27 @@ Rcpp::List core_carry_forward(SEXP rows, SEXP states, SEXP columns) {
   }
   const States next = carry_forward(batch.panel(), batch.states(states), out.outputs());
   return Rcpp::List::create(Rcpp::Named("states") = to_r(next), Rcpp::Named("values") = out.list());
+}
+
+// `peers` is made by peer_step() in R.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_peer_means(SEXP rows, SEXP state, SEXP peers) {
+  Batch batch(rows);
+  const PeersInput input{as_index(field(peers, "subjects")),
+                         batch.flags("peer"),
+                         batch.flags("peer_group", true),
+                         as_flags(field(peers, "first")),
+                         as_flags(field(peers, "neighbour")),
+                         as_values(field(peers, "strength")),
+                         batch.values("reading"),
+                         batch.values("time"),
+                         batch.flags("opens"),
+                         batch.values("age"),
+                         batch.values("made_at"),
+                         as_index(field(rows, "horizon")),
+                         as_number(field(peers, "within"))};
+  const NewColumns out(1, batch.rows());
+  const Vector next = peer_means(input, as_values(state), out.outputs()[0], batch.workers());
+  return Rcpp::List::create(Rcpp::Named("state") = to_r(next),
+                            Rcpp::Named("values") = out.list()[0]);
 }

@@ -2,7 +2,9 @@
 #include "core/learners/individual.h"
 #include "core/learners/irls.h"
 #include "core/learners/pooled_quantile.h"
+#include "core/learners/pooled_stream.h"
 #include "core/learners/schedule.h"
+#include "core/rules/growing_share.h"
 
 using namespace posl;
 
@@ -11,16 +13,6 @@ namespace {
 // A `design` is made by learner_design() in R.
 Examples examples_of(const Batch& batch, SEXP design) {
   return {as_columns(field(design, "x"), batch.rows()), batch.values("y"), batch.values("weight")};
-}
-
-ColumnOrder order_of(SEXP design, Index width) {
-  ColumnOrder order;
-  for (const int column : as_flags(field(design, "order"))) {
-    require_intact(column >= 1 && static_cast<Index>(column) <= width);
-    order.push_back(column - 1);
-  }
-  require_intact(order.size() == width);
-  return order;
 }
 
 LeastSquaresSettings settings_of(const Spec& spec, SEXP design) {
@@ -144,8 +136,63 @@ Rcpp::List core_individual(SEXP rows, SEXP states, SEXP spec, SEXP design, SEXP 
   const ModelVersions population(as_states(field(start, "models")), version,
                                  input.examples.x.width());
   const NewColumns out(1, batch.rows());
+  States traces(as_number(field(start, "traced")) != 0 ? batch.rows() : 0);
   const States next = run_individual(as_spec(spec), batch.panel(), batch.states(states), input,
-                                     population, out.outputs()[0], batch.workers());
+                                     population, out.outputs()[0], traces, batch.workers());
   return Rcpp::List::create(Rcpp::Named("states") = to_r(next),
-                            Rcpp::Named("forecast") = out.list()[0]);
+                            Rcpp::Named("forecast") = out.list()[0],
+                            Rcpp::Named("traces") = to_r(traces));
+}
+
+// Runs each of `jobs` as a historical learner; see stream_step() in R.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_stream(SEXP rows, const Rcpp::List& jobs) {
+  Batch batch(rows);
+  const StreamClock clock{batch.flags("opens"),
+                          batch.values("tick"),
+                          batch.values("rank"),
+                          batch.values("late_origin", true),
+                          as_flags(field(rows, "by_origin")),
+                          as_values(field(rows, "snapshots"))};
+  const NewColumns out(jobs.size(), batch.rows());
+  std::vector<StreamJob> parsed;
+  for (SEXP job : jobs) {
+    const Examples examples = examples_of(batch, field(job, "design"));
+    parsed.push_back({as_spec(field(job, "spec")), examples,
+                      order_of(field(job, "design"), examples.x.width()),
+                      as_values(field(job, "state")), as_states(field(job, "models")),
+                      as_flags(field(job, "version")), out.outputs()[parsed.size()],
+                      States(as_number(field(job, "traced")) != 0 ? batch.rows() : 0)});
+    require_intact(parsed.back().version.size() <= batch.rows());
+  }
+  // The widest go first, so that the threads end together.
+  std::vector<StreamJob*> queue;
+  queue.reserve(parsed.size());
+  for (StreamJob& job : parsed) queue.push_back(&job);
+  std::sort(queue.begin(), queue.end(),
+            [](StreamJob* a, StreamJob* b) { return a->order.size() > b->order.size(); });
+  batch.workers().run(queue.size(), queue.size() * batch.rows(),
+                      [&](Index j) { run_stream(clock, *queue[j], batch.workers()); });
+  Rcpp::List results(parsed.size());
+  for (Index j = 0; j < parsed.size(); ++j) {
+    results[j] = Rcpp::List::create(Rcpp::Named("state") = to_r(parsed[j].state),
+                                    Rcpp::Named("snapshots") = to_r(parsed[j].snapshots),
+                                    Rcpp::Named("forecast") = out.list()[j],
+                                    Rcpp::Named("traces") = to_r(parsed[j].traces));
+  }
+  return results;
+}
+
+// One round of a growing ensemble whose experts are written in R; without `losses`, none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_grow(SEXP spec, SEXP state, SEXP losses, double made) {
+  GrowingShare share(as_spec(spec));
+  load(share, as_values(state));
+  if (losses != R_NilValue) {
+    require_intact(as_values(losses).size() == share.weights().size());
+    share.learn(as_values(losses), made);
+  }
+  return Rcpp::List::create(Rcpp::Named("state") = to_r(save(share)),
+                            Rcpp::Named("cohorts") = to_r(share.cohorts()),
+                            Rcpp::Named("weights") = to_r(share.weights()));
 }

@@ -166,7 +166,7 @@ Rcpp::List core_look_ahead(SEXP settings, const Rcpp::List& slots, SEXP awake) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_shifting(SEXP losses, int rows) {
+Rcpp::NumericVector core_shifting(SEXP losses, int rows, int most) {
   Workers workers(1, Rcpp::checkUserInterrupt);
-  return to_r(least_shifting_losses(as_columns(losses, rows), rows, workers));
+  return to_r(least_shifting_losses(as_columns(losses, rows), rows, most, workers));
 }

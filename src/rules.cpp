@@ -1,5 +1,5 @@
 #include "convert.h"
-#include "core/loss/loss.h"
+#include "core/loss/totals.h"
 #include "core/pooling/pooled.h"
 #include "core/simd/dispatch.h"
 
@@ -18,18 +18,21 @@ struct PooledJob {
 PooledJob as_job(const Batch& batch, SEXP spec, Index lane, SEXP job, Index written) {
   const Values strengths = as_values(field(spec, "strengths"));
   const Columns candidates = as_columns(field(job, "candidates"), batch.rows());
-  return {{as_spec(element(field(spec, "rules"), lane)),
-           as_spec(element(field(spec, "losses"), lane)), as_spec(field(spec, "decay")),
-           Vector(strengths.begin(), strengths.end()), as_number(field(spec, "shares")) != 0,
-           as_index(field(spec, "horizon")), as_string(field(spec, "instructions"))},
-          {candidates, batch.values("y"), batch.values("score_weight"), batch.subject(),
-           batch.values("time"), batch.values("tick"), batch.values("stamp"), batch.values("age"),
-           batch.values("anchor"), batch.flags("sets_weights"), batch.flags("learning_group", true),
-           batch.flags("setting_group", true)},
-          {as_values(field(job, "population")), as_states(field(job, "groups")),
-           batch.states(field(job, "subjects"))},
-          {1, written},
-          {candidates.width(), written}};
+  SEXP design = field(spec, "design");
+  const Columns covariates = as_columns(field(design, "x"), batch.rows());
+  return {
+      {as_spec(element(field(spec, "rules"), lane)), as_spec(element(field(spec, "losses"), lane)),
+       as_spec(field(spec, "decay")), Vector(strengths.begin(), strengths.end()),
+       as_number(field(spec, "shares")) != 0, as_index(field(spec, "horizon")),
+       as_string(field(spec, "instructions")), order_of(design, covariates.width())},
+      {candidates, batch.values("y"), batch.values("score_weight"), batch.subject(),
+       batch.values("time"), batch.values("tick"), batch.values("stamp"), batch.values("age"),
+       batch.values("anchor"), batch.flags("sets_weights"), batch.flags("learning_group", true),
+       batch.flags("setting_group", true), covariates},
+      {as_values(field(job, "population")), as_states(field(job, "groups")),
+       batch.states(field(job, "subjects"))},
+      {1, written},
+      {candidates.width(), written}};
 }
 
 }  // namespace
@@ -71,6 +74,36 @@ Rcpp::NumericVector core_loss(SEXP spec, SEXP forecasts, SEXP outcomes, bool gra
         return gradient ? loss->gradient(forecast, outcome) : loss->value(forecast, outcome);
       });
   return values;
+}
+
+// For each of `forecasts` and its `shares`, the sums that risk_totals() in R describes.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_risk_totals(SEXP spec, SEXP outcomes, SEXP row_weights, SEXP forecasts, SEXP shares,
+                            int threads) {
+  const std::unique_ptr<Loss> loss = LossRegistry::make(as_spec(spec));
+  const Values y = as_values(outcomes);
+  const Values weight = as_values(row_weights);
+  const Columns x = as_columns(forecasts, y.size());
+  const Columns share = as_columns(shares, y.size());
+  require_intact(weight.size() == y.size() && share.width() == x.width());
+  States totals(x.width());
+  Workers(threads, Rcpp::checkUserInterrupt)
+      .run(x.width(), x.width() * y.size() / 16,
+           [&](Index k) { totals[k] = risk_totals(*loss, x[k], y, weight, share[k]); });
+  return to_r(totals);
+}
+
+// Logits within bounds, in the shape of `forecasts`. Unusable forecasts stay so.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_logit(const Rcpp::NumericVector& forecasts, double lower, double upper) {
+  constexpr double kEdge = 1e-6;  // as in the log loss
+  Rcpp::NumericVector logits = Rcpp::clone(forecasts);
+  for (double& x : logits) {
+    if (!(std::abs(x) <= kLargest)) continue;
+    const double share = std::clamp((x - lower) / (upper - lower), kEdge, 1 - kEdge);
+    x = std::log(share / (1 - share));
+  }
+  return logits;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -90,3 +90,8 @@ expect_refusal <- function(code, class) {
   expect_s3_class(error, "posl_error")
   expect_snapshot_output(cat(conditionMessage(error)))
 }
+
+# The mean, as a learner written in R. `called` is run at each fit, with the outcomes.
+mean_in_r <- function(refit = 1, called = identity) {
+  new_learner(function(x, y) mean(called(y)), function(model, x) rep(model, nrow(x)), refit = refit)
+}

@@ -19,6 +19,13 @@ format_fits <- function() {
       quantiles = fit_panel(early, loss = quantiles, intervals = interval_agaci()),
       smooth = fit_panel(early, loss = loss_huber(), intervals = interval_dtaci()),
       online = fit_panel(early, rule = rule_boa(), decay = decay_window(5)),
+      streaming = fit_panel(
+        early,
+        formula = y ~ lags(y, 1) + x + group_mean(y, arm), horizon = 1:2,
+        historical = list(lrn_sgd(initial = 5), lrn_window(size = 4), lrn_retire(every = 4)),
+        individual = list(lrn_sgd(initial = 5), lrn_growing(epoch = 3)),
+        ensembles = posl_ensemble(rule_softmax(~arm)), cv = cv_rolling_origin(gap = 1, v = 2)
+      ),
       layered = mixture(advice$y, advice$x, "BOA", quantiles, intervals = interval_aci()),
       independent = super_learner(
         y ~ x + arm, early,

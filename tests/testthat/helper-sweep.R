@@ -14,6 +14,12 @@ all_learners <- function() {
     binomial = lrn_glm("binomial"),
     poisson = lrn_glm("poisson", ridge = 1),
     shrunk = lrn_rls(0.9, start = "pooled"),
+    stepping = lrn_sgd(initial = 5, method = "adagrad", l1 = 0.01),
+    short = lrn_window(lrn_rls(start = "pooled"), 6, refit = 2),
+    short_in_r = lrn_window(mean_in_r(), 5, refit = 2),
+    grown = lrn_growing(list(lrn_glm(), lrn_rls(formula = ~x)), 3, cap = 1),
+    grown_in_r = lrn_growing(mean_in_r(refit = 2), 6),
+    retiring = lrn_retire(lrn_window(lrn_glm(), 5), lrn_mean(), every = 4),
     random = new_learner(
       fit = function(x, y, weights) weighted.mean(y[sample(length(y), replace = TRUE)], weights),
       predict = function(model, x) model + 0.1 * x[, ncol(x)] + rnorm(nrow(x), sd = 0.01)
@@ -31,6 +37,7 @@ all_rules <- function() {
     fixed_ewa = rule_ewa(0.5),
     fixed_share = rule_fixed_share(0.5, 0.05),
     fixed_ridge = rule_ridge(2),
+    first_order = rule_sgd(1),
     later_boa = rule_boa("1.2.2"),
     custom = new_rule(
       function(k) numeric(k), function(state) exp(state - max(state)),
@@ -69,7 +76,22 @@ sweep_cases <- function() {
     `smooth loss` = c(few, list(loss = loss_log(), decay = decay_window(8))),
     agaci = c(few, list(intervals = interval_agaci(0.8, window = 10), horizon = c(1, 3))),
     dtaci = c(few, list(intervals = interval_dtaci(c(0.5, 0.8), window = 10))),
-    `grid and batches` = list(step = 1, horizon = 1:3, cv = cv_rolling_origin(2, batch = 3))
+    `grid and batches` = list(step = 1, horizon = 1:3, cv = cv_rolling_origin(2, batch = 3)),
+    `window, gap and folds` = list(
+      historical = list(lrn_glm(), lrn_sgd(initial = 5), mean_in_r()),
+      individual = list(lrn_rls(), mean_in_r()), horizon = 1:2,
+      cv = cv_rolling_window(4, 1, gap = 1, batch = 2, v = 2)
+    ),
+    `peers and ensembles` = c(few, list(
+      horizon = 1:2, loss = loss_log(), rule = rule_sgd(scale = "logit"),
+      formula = y ~ lags(y, 1) + x + group_mean(y, arm) + network_mean(
+        y, list(s1 = "s2", s3 = "s1")
+      ),
+      ensembles = list(
+        posl_ensemble(rule_softmax(~ arm + x), decay = decay_window(5)),
+        posl_ensemble(rule_boa(), pool_by("arm"), learners = "individual")
+      )
+    ))
   )
   turn <- 0
   for (rule in all_rules()) {

@@ -122,11 +122,13 @@ test_that("equal text in two formulas keeps the meaning it had in each", {
 test_that("terms that depend on other rows are refused, unless history fixes them", {
   series <- make_series()
   formulas <- c(
-    y ~ scale(x), y ~ poly(x, 2), y ~ cumsum(x), y ~ cut(x, 3), scale(y) ~ x, y ~ lags(rev(y))
+    y ~ scale(x), y ~ splines::ns(x, 2), y ~ cumsum(x), y ~ cut(x, 3), scale(y) ~ x,
+    y ~ lags(rev(y))
   )
   for (formula in formulas) {
     expect_error(posl(formula, series), "depends on other rows", class = "posl_error_formula")
   }
+  expect_equal(fitted(posl(y ~ poly(x, 2), series)), fitted(posl(y ~ x + I(x^2), series)))
   history <- make_series(seed = 2)
   ours <- run_learner(
     lrn_glm(refit = Inf), "historical", y ~ poly(x, 2) + splines::ns(z, 3), series,

@@ -176,8 +176,10 @@ test_that("without a log, a mixture grows only if its rule keeps rows", {
   each_rule(function(rule, name) {
     mix <- mixture(y, x, rule, keep = "none")
     longer <- predict(mix, long$x, long$y)
+    # rule_sgd() may hold one small batch, which is three rows by then.
+    waiting <- startsWith(rule$name, "sgd") * 3 * 8 * (4 + ncol(x))
     expect_identical(
-      length(serialize(longer, NULL)) > length(serialize(mix, NULL)), rule$keeps_rows,
+      length(serialize(longer, NULL)) > length(serialize(mix, NULL)) + waiting, rule$keeps_rows,
       info = name
     )
     expect_identical(mix[c("coefficients", "loss")], mixture(y, x, rule)[c("coefficients", "loss")])

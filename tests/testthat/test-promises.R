@@ -85,7 +85,7 @@ test_that("4. a fit is plain data, and continues in a new process", {
   fits <- list()
   sweep(function(start, case, name) {
     fit <- fits[[name]] <<- start(panel[1:40, ])
-    expect_identical(fit$format, 1L)
+    expect_identical(fit$format, fit_format)
     expect_false(
       contains(fit, function(x) typeof(x) == "externalptr" || is.data.frame(x)),
       info = name
@@ -102,8 +102,12 @@ test_that("5. without a log, a fit does not grow with the stream", {
   panel <- make_panel(subjects = 3, times = 150, ragged = FALSE)
   size <- function(fit) length(serialize(fit, NULL))
   sweep(function(start, case, name) {
+    # A long window is not yet full.
     for (role in intersect(c("historical", "individual"), names(case))) {
-      case[[role]] <- Filter(function(learner) !learner$keeps_rows, case[[role]])
+      case[[role]] <- Filter(
+        function(learner) !learner$keeps_rows && !isTRUE(learner$parameters["size"] > 20),
+        case[[role]]
+      )
     }
     # Quantiles and intervals keep a window of scores, which these streams are too short to fill.
     if (!is.null(case$loss$tau) || !is.null(case$intervals)) {
@@ -154,7 +158,7 @@ test_that("7. the numbers depend on the seed, and not on threads or R's own stre
     })
     expect_identical(run(small, seed = 5), first, info = name)
     expect_identical(
-      identical(run(small, seed = 6), first), is.null(case$individual$random),
+      identical(run(small, seed = 6), first), is.null(c(case$individual$random, case$cv[["v"]])),
       info = name
     )
 

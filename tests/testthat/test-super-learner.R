@@ -126,7 +126,7 @@ test_that("folds are even, stratified, and keep clusters whole", {
 test_that("the promises hold for independent rows", {
   rows <- transform(make_rows(), y = plogis(y), x = replace(x, 3, NA))
   learners <- Filter(
-    function(learner) !isTRUE(learner$parameters["forgetting"] < 1), all_learners()
+    function(learner) !needs_time(learner), all_learners()
   )
   run <- function(rows, ...) {
     super_learner(

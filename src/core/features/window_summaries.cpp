@@ -58,6 +58,15 @@ class Gap : public Window {
   }
 };
 
+class Reported : public Gap {
+ public:
+  using Gap::Gap;
+  double value(const Readings& readings, const double* memory, const Viewpoint& view,
+               Vector& scratch) const override {
+    return 1 - Gap::value(readings, memory, view, scratch);
+  }
+};
+
 template <double (*Statistic)(Values, Vector&)>
 class Rolling : public Window {
  public:
@@ -94,6 +103,7 @@ double median(Values x, Vector& scratch) {
 }
 
 const bool kRegistered = SummaryRegistry::add<Lag>("lag") && SummaryRegistry::add<Gap>("gap") &&
+                         SummaryRegistry::add<Reported>("reported") &&
                          SummaryRegistry::add<Rolling<mean>>("mean") &&
                          SummaryRegistry::add<Rolling<deviation>>("sd") &&
                          SummaryRegistry::add<Rolling<minimum>>("min") &&

@@ -21,7 +21,7 @@ struct Subject {
 
 States run_individual(const Spec& spec, const SubjectRows& panel, const StoredStates& stored,
                       const IndividualInput& input, const ModelVersions& population,
-                      Output forecasts, Workers& workers) {
+                      Output forecasts, States& traces, Workers& workers) {
   const Examples& examples = input.examples;
   States states(panel.subjects());
   workers.run(panel.subjects(), panel.rows(), [&](Index s) {
@@ -33,6 +33,7 @@ States run_individual(const Spec& spec, const SubjectRows& panel, const StoredSt
       subject.backlog.release(input.trained[row], [&](const double* example) {
         if (example[kWeight] == 0) return;
         subject.learner->learn(example, start);
+        subject.learner->close_round(start);
         ++subject.learned;
       });
       double* example = subject.backlog.push();
@@ -40,6 +41,7 @@ States run_individual(const Spec& spec, const SubjectRows& panel, const StoredSt
       const double* x = example + kFeatures;
       forecasts[row] =
           subject.learned > 0 ? subject.learner->forecast(x, start) : input.fallback[row];
+      if (!traces.empty() && subject.learned > 0) subject.learner->trace(traces[row]);
       workers.checkpoint(++done);
     }
     states[s] = save(subject);

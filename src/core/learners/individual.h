@@ -9,18 +9,25 @@
 
 namespace posl {
 
-// An object serves one subject on one thread. `population` is the pooled fit that the learner
-// starts from, as of the forecast's origin; it may be empty.
+// An object serves one series on one thread: a subject or, in pooled_stream.h, all of them. It
+// learns in rounds, each a row of the subject or the rows of a time stamp. `population` is the
+// pooled fit that the learner starts from, as of the forecast's origin; it may be empty.
 class IndividualLearner {
  public:
   virtual ~IndividualLearner() = default;
 
   // The example has an outcome and a positive weight. Its features may be missing.
   virtual void learn(const double* example, const LinearModel& population) = 0;
-  // Called only after learn(). A result that is not finite puts the learner to sleep for the row.
+  // Follows each round's examples, before any other call.
+  virtual void close_round(const LinearModel& /*population*/) {}
+  // Called only after a round. A result that is not finite puts the learner to sleep for the row.
   virtual double forecast(const double* x, const LinearModel& population) = 0;
   // The stored state may be of a design with fewer columns; the new ones were zero until now.
   virtual void io(Archive& archive) = 0;
+
+  // For the user's information, after forecast(): the number, forecast and weight of each expert
+  // that the learner combined.
+  virtual void trace(Vector& /*out*/) const {}
 };
 
 // A learner is built from its spec and the order of its columns, which outlives it.
@@ -33,9 +40,10 @@ struct IndividualInput {
   Values fallback;  // the forecast until the subject has something to learn from
 };
 
+// `traces` is empty, or has a place for each row.
 States run_individual(const Spec& spec, const SubjectRows& panel, const StoredStates& stored,
                       const IndividualInput& input, const ModelVersions& population,
-                      Output forecasts, Workers& workers);
+                      Output forecasts, States& traces, Workers& workers);
 
 }  // namespace posl
 

@@ -15,7 +15,6 @@ using Eigen::VectorXd;
 constexpr int kIterations = 30;
 constexpr int kHalvings = 30;
 constexpr double kTolerance = 1e-12;
-constexpr double kEdge = 1e-10;
 
 struct Problem {
   Family family = Family::kBinomial;
@@ -34,6 +33,7 @@ struct Problem {
   double objective(const VectorXd& beta) const {
     const ArrayXd eta = x.lazyProduct(beta);
     const ArrayXd cumulant = eta.unaryExpr([this](double value) {
+      if (family == Family::kGaussian) return value * value / 2;
       if (family == Family::kPoisson) return std::exp(value);
       return std::max(value, 0.0) + std::log1p(std::exp(-std::abs(value)));
     });
@@ -64,7 +64,10 @@ Problem set_up(Values rows, const ColumnOrder& order, double ridge, LinearModel&
   };
   Problem problem;
   problem.family = model.family;
-  problem.y = field(kOutcome).max(0.0).min(model.family == Family::kBinomial ? 1 : kInfinity);
+  problem.y = field(kOutcome);
+  if (model.family != Family::kGaussian) {
+    problem.y = problem.y.max(0.0).min(model.family == Family::kBinomial ? 1 : kInfinity);
+  }
   problem.weight = field(kWeight);
   problem.weight /= problem.weight.mean();
   problem.x = MatrixXd::Ones(n, stride);
@@ -86,8 +89,9 @@ Problem set_up(Values rows, const ColumnOrder& order, double ridge, LinearModel&
 
 VectorXd newton_step(const Problem& problem, const VectorXd& beta, RidgeSolver& solver) {
   const ArrayXd mean = problem.mean_at(beta);
-  const ArrayXd variance = problem.family == Family::kPoisson ? mean : ArrayXd(mean * (1 - mean));
-  const ArrayXd curvature = problem.weight * variance.max(kEdge);
+  const ArrayXd variance =
+      mean.unaryExpr([&](double value) { return variance_at(problem.family, value); });
+  const ArrayXd curvature = problem.weight * variance.max(kLeastMean);
   const VectorXd residual = problem.weight * (problem.y - mean);
   VectorXd step(beta.size());
   Vector hessian;
@@ -109,9 +113,8 @@ LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double
   model.resize(order.size());
   const Problem problem = set_up(rows, order, ridge, model);
 
-  const double mean = std::max((problem.weight * problem.y).mean(), kEdge);
   VectorXd beta = VectorXd::Zero(problem.x.cols());
-  beta[0] = std::log(family == Family::kPoisson ? mean : mean / std::max(1 - mean, kEdge));
+  beta[0] = link(family, (problem.weight * problem.y).mean());
   double objective = problem.objective(beta);
   RidgeSolver solver;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
@@ -129,7 +132,9 @@ LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double
   }
 
   model.level = beta[0];
-  model.reach = guarded_reach(1, static_cast<double>(problem.y.size()), model.varying.size());
+  const double scale =
+      family == Family::kGaussian ? std::sqrt((problem.y - model.level).square().mean()) : 1;
+  model.reach = guarded_reach(scale, static_cast<double>(problem.y.size()), model.varying.size());
   for (Index a = 0; a < model.varying.size(); ++a) {
     model.coefficient[model.varying[a]] =
         beta[static_cast<Eigen::Index>(a) + 1] / problem.spread[a];

@@ -1,4 +1,4 @@
-// Binomial and Poisson regression by iteratively reweighted least squares.
+// Generalised linear models by iteratively reweighted least squares.
 #ifndef POSL_CORE_LEARNERS_IRLS_H
 #define POSL_CORE_LEARNERS_IRLS_H
 

@@ -40,6 +40,20 @@ inline double inverse_link(Family family, double eta) {
   return family == Family::kPoisson ? std::exp(eta) : eta;
 }
 
+// How near a mean may come to the edge of its range.
+constexpr double kLeastMean = 1e-10;
+
+inline double link(Family family, double mean) {
+  if (family == Family::kGaussian) return mean;
+  mean = std::max(mean, kLeastMean);
+  return std::log(family == Family::kPoisson ? mean : mean / std::max(1 - mean, kLeastMean));
+}
+
+inline double variance_at(Family family, double mean) {
+  if (family == Family::kBinomial) return mean * (1 - mean);
+  return family == Family::kPoisson ? mean : 1;
+}
+
 // A regression with hardly more rows than varying columns can make one forecast so wild that its
 // risk never recovers. Two guards prevent that, and both end as rows come. This is the penalty, in
 // rows.

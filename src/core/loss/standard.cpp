@@ -51,6 +51,13 @@ struct Straight {
   static double curvature(double /*x*/, double /*y*/) { return 0; }
 };
 
+// For losses that were computed elsewhere, and stand in the forecasts' place.
+struct Given : Straight {
+  explicit Given(const Spec& /*spec*/) {}
+  static double value(double x, double /*y*/) { return x; }
+  static double gradient(double /*x*/, double /*y*/) { return 1; }
+};
+
 struct Absolute : Straight {
   explicit Absolute(const Spec& /*spec*/) {}
   static double value(double x, double y) { return std::abs(x - y); }
@@ -87,13 +94,15 @@ struct Surprise {
     return p >= kEdge ? -std::log(p) : below + below * below / 2 - std::log(kEdge);
   }
   static double gradient(double p) { return p >= kEdge ? -1 / p : (p / kEdge - 2) / kEdge; }
-  static double curvature(double p) { return std::pow(std::max(p, kEdge), -2); }
+  static double curvature(double p) { return 1 / (std::max(p, kEdge) * std::max(p, kEdge)); }
 };
 
 struct Log {
   explicit Log(const Spec& spec) : lower(spec["lower"]), width(spec["upper"] - lower) {}
   double unit(double x) const { return (x - lower) / width; }
   double value(double x, double y) const {
+    if (y == lower || y == lower + width)
+      return Surprise::value(y == lower ? 1 - unit(x) : unit(x));
     return unit(y) * Surprise::value(unit(x)) + (1 - unit(y)) * Surprise::value(1 - unit(x));
   }
   double gradient(double x, double y) const {
@@ -110,6 +119,21 @@ struct Log {
   double width;
 };
 
+// The log loss of a forecast that is given by its logit.
+struct Logistic {
+  explicit Logistic(const Spec& spec) : scale(spec) {}
+  static double chance(double x) { return 1 / (1 + std::exp(-x)); }
+  double value(double x, double y) const {
+    return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))) - scale.unit(y) * x;
+  }
+  double gradient(double x, double y) const { return chance(x) - scale.unit(y); }
+  static double curvature(double x, double /*y*/) {
+    const double p = chance(x);
+    return p * (1 - p);
+  }
+  Log scale;
+};
+
 // Half the deviance. A negative forecast costs its size, even when the outcome is 0.
 struct Poisson {
   explicit Poisson(const Spec& /*spec*/) {}
@@ -124,6 +148,8 @@ struct Poisson {
 
 const bool kRegistered = LossRegistry::add<Pointwise<Huber>>("huber") &&
                          LossRegistry::add<Pointwise<Log>>("log") &&
+                         LossRegistry::add<Pointwise<Given>>("given") &&
+                         LossRegistry::add<Pointwise<Logistic>>("logistic") &&
                          LossRegistry::add<Pointwise<Poisson>>("poisson") &&
                          LossRegistry::add<Pointwise<Square>>("square") &&
                          LossRegistry::add<Pointwise<Absolute>>("absolute") &&

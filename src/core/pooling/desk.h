@@ -18,7 +18,7 @@ struct PooledSetup {
         loss(LossRegistry::make(given.loss)),
         decay(DecayRegistry::make(given.decay)),
         prior(candidates, 1 / static_cast<double>(candidates)),
-        context{*loss, prior, nullptr, *decay, given.instructions} {}
+        context{*loss, prior, nullptr, *decay, given.instructions, given.covariates} {}
 
   Index candidates() const { return prior.size(); }
 
@@ -46,7 +46,8 @@ class Desk {
         input_(input),
         x_(weights.size()),
         awake_(weights.size()),
-        everyone_(weights.size(), 1) {}
+        everyone_(weights.size(), 1),
+        covariates_(input.covariates.width()) {}
 
   // A candidate without a forecast sleeps. If all do, the advice is as if none did, and useless.
   void read(Index row) {
@@ -58,10 +59,14 @@ class Desk {
       advised_ = cover_sleepers(x_.size(), x_.data(), awake_.data()) > 0;
       if (advised_) advice = {x_.data(), awake_.data(), false, advice.time};
     }
+    input_.covariates.copy_row(row, covariates_.data());
+    if (!covariates_.empty()) advice.covariates = covariates_.data();
     if (rule) round.read(advice.x, advice.awake, advice.complete);
   }
 
   bool advised() const { return advised_; }
+  // Whether the row's weights can differ from those of the others in its tick.
+  bool peculiar() const { return !advice.complete || !covariates_.empty(); }
   Advice nobody_asleep() const { return {advice.x, everyone_.data(), true, advice.time}; }
 
   // Copies weights that were fixed earlier, handing the sleepers' share to the others.
@@ -96,6 +101,7 @@ class Desk {
   Padded x_;
   Padded awake_;
   Padded everyone_;
+  Vector covariates_;
   bool advised_ = true;
 };
 

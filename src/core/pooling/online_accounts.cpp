@@ -12,6 +12,7 @@ class Group : public GroupAccount {
  public:
   explicit Group(const PooledSetup& setup)
       : rule_(make_fading_rule(setup.settings.rule, setup.context)),
+        covariates_(setup.settings.covariates),
         row_(setup.candidates()),
         weights_(setup.candidates()) {}
 
@@ -21,16 +22,22 @@ class Group : public GroupAccount {
     for (Index at = 0; at < open_.size(); at += width()) {
       const std::string_view bytes(reinterpret_cast<const char*>(&open_[at]),
                                    width() * sizeof(double));
-      order_.push_back({hash_text(bytes), bytes, at});
+      order_.push_back({open_.size() > width() ? hash_text(bytes) : 0, bytes, at});
     }
-    std::sort(order_.begin(), order_.end());
-    for (const auto& entry : order_) {
-      const Values stored(&open_[std::get<Index>(entry)], width());
-      rule_->take_in(row_.restore(stored), stored[AdviceRow::kOutcome], stored[AdviceRow::kWeight],
+    std::sort(order_.begin(), order_.end(), [this](const Entry& a, const Entry& b) {
+      if (a.hash != b.hash) return a.hash < b.hash;
+      return a.bytes != b.bytes ? a.bytes < b.bytes : precedes(covariates_of(a), covariates_of(b));
+    });
+    for (const Entry& entry : order_) {
+      const Values stored(&open_[entry.at], width());
+      Advice advice = row_.restore(stored);
+      advice.covariates = covariates_of(entry);
+      rule_->take_in(advice, stored[AdviceRow::kOutcome], stored[AdviceRow::kWeight],
                      weights_.data());
       ++rows_;
     }
     open_.clear();
+    open_covariates_.clear();
     tick_ = tick;
     stamp_ = stamp;
   }
@@ -39,6 +46,7 @@ class Group : public GroupAccount {
     open_.resize(open_.size() + width());
     AdviceRow::store(stamped(desk.advice), weights_.size(), outcome, weight,
                      &open_[open_.size() - width()]);
+    std::copy_n(desk.advice.covariates, covariates_.size(), std::back_inserter(open_covariates_));
   }
 
   void view(Desk& desk, bool for_row, Output out) override {
@@ -52,9 +60,33 @@ class Group : public GroupAccount {
     archive.vector(open_);
     require_intact(open_.size() % width() == 0);
     rule_->io(archive);
+    if (covariates_.empty()) return;
+    Index stored_width = covariates_.size();
+    archive.count(stored_width, covariates_.size());
+    archive.vector(open_covariates_);
+    widen_rows(open_covariates_, stored_width, covariates_.size());
+    require_intact(open_covariates_.size() / covariates_.size() == open_.size() / width());
   }
 
  private:
+  struct Entry {
+    std::uint32_t hash;
+    std::string_view bytes;
+    Index at;
+  };
+
+  const double* covariates_of(const Entry& entry) const {
+    if (covariates_.empty()) return nullptr;
+    return &open_covariates_[entry.at / width() * covariates_.size()];
+  }
+  bool precedes(const double* a, const double* b) const {
+    const auto key = [](double x) { return std::isnan(x) ? kInfinity : x; };
+    for (const Index j : covariates_) {
+      if (key(a[j]) != key(b[j])) return key(a[j]) < key(b[j]);
+    }
+    return false;
+  }
+
   Index width() const { return AdviceRow::stored_size(weights_.size()); }
   Advice stamped(Advice advice) const {
     advice.time = stamp_;
@@ -66,7 +98,9 @@ class Group : public GroupAccount {
   double stamp_ = 0;
   double rows_ = 0;
   Vector open_;
-  std::vector<std::tuple<std::uint32_t, std::string_view, Index>> order_;
+  Vector open_covariates_;
+  std::vector<Entry> order_;
+  Span<const Index> covariates_;
   AdviceRow row_;
   Padded weights_;
 };

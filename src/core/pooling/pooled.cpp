@@ -119,7 +119,7 @@ class PooledStage {
       if (setup_.settings.horizon > 1) look_before_entry(row, weights_in_view(everyone));
       Index group = grouped ? input_.setting_group[row] : 0;
       if (views_[view_of(group, row, false)] == 0) group = 0;
-      view_of_row_[row - first_] = view_of(group, row, !desk_.advice.complete);
+      view_of_row_[row - first_] = view_of(group, row, desk_.peculiar());
     }
     if (!teaches(row, desk_)) return;
     group_at(0, row).add(desk_, input_.y[row], input_.weight[row]);

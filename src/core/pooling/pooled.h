@@ -16,7 +16,8 @@ struct PooledSettings {
   Vector strengths;
   bool shares = true;  // false if a subject never sees another's losses, not even at its start
   Index horizon = 1;
-  std::string instructions;  // see core/simd/dispatch.h
+  std::string instructions;       // see core/simd/dispatch.h
+  std::vector<Index> covariates;  // the order in which to compute with the input's
 };
 
 struct PooledInput {
@@ -33,6 +34,7 @@ struct PooledInput {
   // From 1, or empty: the group that learns from the row, and the one whose risk sets its weights.
   Flags learning_group;
   Flags setting_group;
+  Columns covariates;  // that the weights may depend on
 };
 
 template <typename Stored>

@@ -10,9 +10,10 @@ namespace posl {
 // expert who is awake, so any loss is defined for it.
 struct Advice {
   const double* x;
-  const double* awake;  // from 0 to 1
-  bool complete;        // whether all are 1
-  double time;          // by which losses fade
+  const double* awake;                 // from 0 to 1
+  bool complete;                       // whether all are 1
+  double time;                         // by which losses fade
+  const double* covariates = nullptr;  // in their order of arrival, if the row has any
 };
 
 // Gives sleepers their stand-in. Returns how many experts are awake.
@@ -98,6 +99,13 @@ inline void renormalise(const Advice& advice, double total, Output weights) {
     for (Index k = 0; k < weights.size(); ++k) mass += weights[k] = advice.awake[k];
   }
   for (double& weight : weights) weight = weight / mass * total;
+}
+
+// Such a row ranks no candidate above another, but its loss could drown the digits of those that
+// do.
+inline bool all_agree(Values forecasts) {
+  return std::all_of(forecasts.begin(), forecasts.end(),
+                     [&](double forecast) { return forecast == forecasts[0]; });
 }
 
 inline double combine(const Advice& advice, Values weights) {

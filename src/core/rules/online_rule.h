@@ -43,6 +43,7 @@ struct RuleContext {
   const Tape* tape;                 // ends with the row being learned; null if the past is not kept
   const Decay& decay;               // if it fades, sums() will be called
   const std::string& instructions;  // see core/simd/dispatch.h
+  Span<const Index> covariates = {};  // the order in which to compute with them
 
   Index experts() const { return prior.size(); }
 };

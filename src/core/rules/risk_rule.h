@@ -3,6 +3,7 @@
 #define POSL_CORE_RULES_RISK_RULE_H
 
 #include "core/loss/loss.h"
+#include "core/rules/advice.h"
 
 namespace posl {
 
@@ -28,13 +29,6 @@ class RiskRule {
 
 // A rule is built from its spec, the loss and the number of candidates.
 using RiskRuleRegistry = Registry<RiskRule, const Loss&, Index>;
-
-// Such a row ranks no candidate above another, but its loss could drown the digits of those that
-// do.
-inline bool all_agree(Values forecasts) {
-  return std::all_of(forecasts.begin(), forecasts.end(),
-                     [&](double forecast) { return forecast == forecasts[0]; });
-}
 
 }  // namespace posl
 

@@ -8,8 +8,8 @@ namespace posl {
 
 // `losses` has a column for each expert, infinite where it may not be used; each row has a finite
 // one. Element m of the result is the least total loss with at most m switches, for m up to
-// rows - 1. It is infinite if sleepers force more switches than that.
-Vector least_shifting_losses(const Columns& losses, Index rows, Workers& workers);
+// `most`, which is below `rows`. It is infinite if sleepers force more switches than that.
+Vector least_shifting_losses(const Columns& losses, Index rows, Index most, Workers& workers);
 
 }  // namespace posl
 

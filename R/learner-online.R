@@ -1,0 +1,132 @@
+# Native learners that go row by row in both roles; see src/core/learners/pooled_stream.h. Their
+# states and models have an element for each quantile that they forecast.
+
+# The learner as the core runs it, once for each quantile.
+core_learners <- function(learner, design, batch, pooled) {
+  taus <- if (learner$gives_mean) NA else batch$tau %||% 0.5
+  lapply(seq_along(taus), core_learner, learner, design, taus, pooled)
+}
+
+core_learner <- function(q, learner, design, taus, pooled) {
+  spec <- at_quantile(learner, taus[q])[c("name", "parameters")]
+  if (pooled && inherits(learner, "posl_learner_least_squares")) spec$name <- "pooled_regression"
+  if (pooled && inherits(learner, "posl_learner_quantile")) spec$name <- "pooled_quantile"
+  spec$parameters[c("measured", "last")] <- c(design$measured, design$last)
+  spec$vectors <- list(columns = as.double(design$within), order = as.double(design$order))
+  spec$members <- c(
+    Map(core_learner, q, learner$members, design$members, list(taus), pooled),
+    if (!is.null(learner$loss)) list(loss_for_core(quantile_losses(learner$loss)[[q]]))
+  )
+  spec
+}
+
+at_quantile <- function(learner, tau) {
+  normal <- stats::qnorm(min(max(tau, 1e-4), 1 - 1e-4))
+  learner$parameters[c("tau", "quantile", "density")] <- c(tau, normal, stats::dnorm(normal))
+  learner
+}
+
+# A custom loss calls R, which only the main thread may do.
+threads_for <- function(learners, batch) {
+  calls_r <- function(learner) {
+    !is.null(learner$loss$functions) || any(vapply(learner$members, calls_r, NA))
+  }
+  if (any(vapply(learners, calls_r, NA))) 1 else batch$threads
+}
+
+#' @export
+individual_step.posl_learner_online <- function(learner, states, batch, design, start) {
+  specs <- core_learners(learner, design, batch, pooled = FALSE)
+  batch$threads <- threads_for(list(learner), batch)
+  results <- lapply(seq_along(specs), function(q) {
+    own <- replace(
+      start, c("forecast", "traced"), list(start$forecast[q], is_traced(learner, batch))
+    )
+    result <- run_individual(specs[[q]], lapply(states, `[[`, q), batch, design, own)
+    note_traces(learner, batch, q, result$traces)
+    result
+  })
+  list(
+    states = .mapply(list, lapply(results, `[[`, "states"), NULL),
+    forecast = lapply(results, `[[`, "forecast")
+  )
+}
+
+#' @export
+shared_step.posl_learner_online <- function(learner, state, batch, design) {
+  stream_steps(list(learner), list(state), batch, list(design))[[1]]
+}
+
+# shared_step() for several learners at once, so that the threads can share them out.
+stream_steps <- function(learners, states, batch, designs) {
+  timelines <- lapply(states, function(state) state$timeline %||% new_timeline())
+  version <- NULL
+  if (!batch$prompt) {
+    closed <- range(batch$tick) - 1
+    passed <- which(batch$origin >= closed[1])
+    batch$late_origin <- batch$origin
+    batch$by_origin <- passed[order(batch$origin[passed], method = "radix")]
+    wanted <- sort(unique(c(batch$holds$held, batch$holds$recent)))
+    wanted <- wanted[wanted >= closed[1] & wanted <= closed[2]]
+    batch$snapshots <- wanted[wanted > max(timelines[[1]]$tick, -Inf)]
+    version <- replace(timeline_fits(timelines[[1]], batch$origin)$version, passed, 0L)
+  }
+  fits <- lapply(timelines, function(timeline) list(models = timeline$models, version = version))
+  results <- run_streams(learners, lapply(states, `[[`, "own"), batch, designs, fits)
+  Map(function(result, timeline) {
+    timeline <- timeline_add(timeline, batch$snapshots, result$snapshots)
+    list(
+      state = list(own = result$state, timeline = timeline_prune(timeline, batch$holds)),
+      unfitted = if (anyNA(result$forecast[[1]])) {
+        is.na(result$forecast[[1]]) & !is.nan(result$forecast[[1]])
+      } else {
+        FALSE
+      },
+      forecast = result$forecast
+    )
+  }, results, timelines)
+}
+
+run_streams <- function(learners, states, batch, designs, fits) {
+  jobs <- Map(function(learner, state, design, fits) {
+    specs <- core_learners(learner, design, batch, pooled = TRUE)
+    lapply(seq_along(specs), function(q) {
+      list(
+        spec = specs[[q]], design = design, state = state[[q]], version = fits$version,
+        models = lapply(fits$models, `[[`, q), traced = is_traced(learner, batch)
+      )
+    })
+  }, learners, states, designs, fits)
+  batch$rank <- as.double(core_hash(batch$keys))[batch$subject]
+  batch$threads <- threads_for(learners, batch)
+  results <- core_stream(batch, unlist(jobs, recursive = FALSE))
+  Map(function(learner, each) {
+    for (q in seq_along(each)) note_traces(learner, batch, q, each[[q]]$traces)
+    parts <- lapply(c(state = 1, snapshots = 2, forecast = 3), function(i) lapply(each, `[[`, i))
+    replace(parts, "snapshots", list(.mapply(list, parts$snapshots, NULL)))
+  }, learners, unname(split(results, rep(seq_along(jobs), lengths(jobs)))))
+}
+
+# Independent rows come in a random order, so they can be a stream.
+as_stream <- function(batch, weight = numeric(length(batch$y))) {
+  n <- length(weight)
+  list(
+    subject = rep(1L, n), keys = "", threads = batch$threads, opens = rep(TRUE, n),
+    tick = as.double(seq_len(n)), y = batch$y, weight = weight, tau = batch$tau
+  )
+}
+
+#' @export
+shared_cross_fit.posl_learner_online <- function(learner, batch, design) {
+  list(models = lapply(seq_len(batch$folds + 1), function(fold) {
+    stream <- c(as_stream(batch, batch$weight * (batch$fold != fold)), snapshots = Inf)
+    if (any(stream$weight > 0)) {
+      run_streams(list(learner), list(NULL), stream, list(design), list(NULL))[[1]]$snapshots[[1]]
+    }
+  }))
+}
+
+#' @export
+shared_forecast.posl_learner_online <- function(learner, fits, batch, design) {
+  run_streams(list(learner), list(NULL), as_stream(batch), list(design), list(fits))[[1]]$forecast
+}

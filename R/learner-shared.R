@@ -1,0 +1,58 @@
+# Runs historical learners.
+
+# shared_step() for each of `learners`.
+shared_steps <- function(learners, states, batch, designs) {
+  results <- states <- states %||% vector("list", length(learners))
+  online <- vapply(learners, inherits, NA, "posl_learner_online")
+  results[!online] <- Map(
+    shared_step, learners[!online], states[!online], list(batch), designs[!online]
+  )
+  if (any(online)) {
+    results[online] <- stream_steps(learners[online], states[online], batch, designs[online])
+  }
+  results
+}
+
+# For learners that are fitted on a schedule. The state is the learner's `own`, its `timeline`, and
+# its `progress`: the rows it has seen, and how many it had seen at its last fit.
+#' @export
+shared_step.posl_learner <- function(learner, state, batch, design) {
+  state <- state %||% list(own = NULL, timeline = new_timeline(), progress = c(0, 0))
+  if (batch$mode == "history" && !learner$follows_time) {
+    learned <- shared_cross_fit(learner, batch, design)
+    whole <- learned$models[batch$folds + 1]
+    fitted <- lengths(whole) > 0
+    timeline <- timeline_add(state$timeline, rep(-Inf, fitted), whole[fitted])
+    progress <- sum(batch$weight > 0) * c(1, fitted)
+    fits <- list(models = learned$models, version = batch$fold)
+  } else {
+    schedule <- schedule_fits(learner, state$progress, batch)
+    learned <- shared_learn(learner, state$own, batch, design, schedule$cuts)
+    timeline <- timeline_add(state$timeline, batch$tick[schedule$cuts] - 1, learned$models)
+    progress <- schedule$progress
+    fits <- timeline_fits(timeline, batch$origin)
+  }
+  if (!is.null(batch$wanted)) fits$version[!batch$wanted] <- 0L
+  list(
+    state = list(
+      own = learned$state, timeline = timeline_prune(timeline, batch$holds), progress = progress
+    ),
+    fits = fits,
+    unfitted = c(TRUE, lengths(fits$models) == 0)[fits$version + 1L],
+    forecast = shared_forecast(learner, fits, batch, design)
+  )
+}
+
+# A window's schedule counts ticks, so its progress also has the last tick that taught it.
+schedule_fits <- function(learner, progress, batch) {
+  batch$opens <- batch$may_refit
+  if (is.null(learner$window)) {
+    return(core_schedule(batch, learner$schedule, progress))
+  }
+  teaching <- which(batch$weight > 0)
+  ticks <- c(c(progress, 0)[3], batch$tick[teaching])
+  batch$weight[teaching[diff(ticks) == 0]] <- 0
+  schedule <- core_schedule(batch, replace(learner$schedule, "min_rows", 1), progress[1:2])
+  schedule$progress[3] <- max(ticks)
+  schedule
+}

@@ -1,0 +1,55 @@
+#' A learner that sees only the recent past
+#'
+#' Fits `learner` afresh to a window that rolls on with the stream. That follows slow changes, and
+#' bounds the time and memory of a learner that would otherwise keep all its rows.
+#'
+#' The window counts a subject's rows for an individual learner, and time stamps for a historical
+#' one. Those without an outcome do not count. Lags and summaries still reach beyond it.
+#'
+#' @param learner A learner, such as [lrn_glm()] or one of [new_learner()].
+#' @param size A whole number, the length of the window.
+#' @param refit `NULL`, or a whole number: how far the window moves between two fits. With `NULL`,
+#'   native learners move by 1% of `size`, or 1 at least. Others keep their own `refit`, taken as a
+#'   share of `size`.
+#' @inherit lrn_mean return
+#' @family learners
+#' @export
+#' @examples
+#' nile <- data.frame(flow = as.numeric(Nile))
+#' fit <- posl(flow ~ 1, nile,
+#'   historical = list(), individual = list(all = lrn_mean(), recent = lrn_window(lrn_mean(), 15))
+#' )
+#' risk(fit)
+lrn_window <- function(learner = lrn_glm(), size = 100, refit = NULL) {
+  check_member(learner, "learner")
+  size <- check_count(size, "size", max = 1e9)
+  if (!is.null(refit)) refit <- check_count(refit, "refit", max = size)
+  label <- sprintf("lrn_window(%s, size = %.0f)", learner$label, size)
+  stem <- paste0(learner$stem, "_window")
+  if (learner$name == "retire") {
+    learner$members <- lapply(learner$members, lrn_window, size, refit)
+  } else if (learner$native) {
+    learner <- wrapper_part(
+      "posl_learner_online", "window", label, list(learner),
+      c(size = size, every = refit %||% max(1, size %/% 100)),
+      follows_time = TRUE
+    )
+  } else {
+    old <- learner$schedule
+    every <- refit %||% min(size, max(old[["every"]], floor(old[["growth"]] * size)))
+    learner$schedule <- c(min_rows = min(size, old[["min_rows"]]), every = every, growth = 0)
+    learner$paced <- isTRUE(learner$paced) || !is.null(refit)
+    learner[c("window", "updates", "follows_time")] <- list(min(size, learner$window), FALSE, TRUE)
+  }
+  replace(learner, c("label", "stem", "keeps_rows"), list(label, stem, FALSE))
+}
+
+# The examples of a learner in R that lie in its window, which `more` lengthens.
+in_window <- function(learner, examples, more = 0) {
+  if (is.null(learner$window)) {
+    return(examples)
+  }
+  take_examples(
+    examples, examples$tick %in% utils::tail(unique(examples$tick), learner$window + more)
+  )
+}

@@ -1,0 +1,95 @@
+# Learners that are made of others, their `members`.
+
+wrapper_part <- function(class, name, label, members, parameters = NULL, ...) {
+  learner_part(
+    class, name, name, label, NULL, members[[1]]$schedule, parameters,
+    native = all(gather(members, "native")), members = unname(members), ...
+  )
+}
+
+check_member <- function(learner, arg) check_part(learner, arg, "posl_learner", "lrn_glm()")
+
+# Fills in what depends on the fit. The `setting` has its `loss` and, for historical learners, the
+# `initial_rows` and `initial_rounds` that come before any is scored.
+settle_learner <- function(learner, setting) {
+  if (learner$name == "sgd") {
+    return(settle_sgd(learner, setting))
+  }
+  if (is.null(learner$members)) {
+    return(learner)
+  }
+  # A member that starts later, or anew, has no history.
+  own <- if (inherits(learner, "posl_learner_online")) setting["loss"] else setting
+  members <- learner$members <- lapply(learner$members, settle_learner, own)
+  means <- gather(members, "gives_mean")
+  if (!is.null(setting$loss$tau) && any(means != means[1])) {
+    stop_posl(
+      "unsupported", sprintf("%s mixes learners of the mean and of quantiles.", learner$label),
+      "Give it one kind: `lrn_quantile()`, `lrn_sgd()` and learners in R forecast quantiles."
+    )
+  }
+  learner$gives_mean <- all(means)
+  ranges <- matrix(gather(members, "outcome_range"), 2)
+  learner$outcome_range <- c(max(ranges[1, ]), min(ranges[2, ]))
+  if (learner$name %in% c("growing", "retire")) {
+    of_means <- learner$gives_mean && !is.null(setting$loss$tau)
+    learner$loss <- if (of_means) loss_square() else setting$loss
+  }
+  learner
+}
+
+starts_from_pooled <- function(learner) {
+  isTRUE(learner$parameters["from_pooled"] == 1) ||
+    any(vapply(learner$members, starts_from_pooled, NA))
+}
+
+# The pooled coefficients are of the wrapper's columns, so its members must have the same.
+check_pooled_start <- function(learner) {
+  for (member in Filter(starts_from_pooled, learner$members)) {
+    if (!identical(member$blocks, learner$blocks)) {
+      stop_posl(
+        "unsupported", sprintf("%s has a pooled start and several formulas.", learner$label),
+        "Give its learners one formula, or use `start = \"zero\"`."
+      )
+    }
+  }
+}
+
+# The rows `at` of a batch and its design, and the `subjects` that they are of.
+slice_batch <- function(batch, design, at) {
+  slice_design <- function(design) {
+    design$x <- lapply(design$x, `[`, at)
+    design$members <- lapply(design$members, slice_design)
+    design
+  }
+  list(
+    batch = slice_rows(batch, at), design = slice_design(design),
+    subjects = sort(unique(batch$subject[at]))
+  )
+}
+
+# Under V-fold cross-validation over subjects, a historical learner has a copy without each fold.
+fold_learner <- function(learner, v) {
+  folded <- wrapper_part(
+    "posl_learner_folded", "folded", learner$label, list(learner),
+    keeps_rows = learner$keeps_rows, v = v
+  )
+  replace(folded, "stem", learner$stem)
+}
+
+#' @export
+shared_step.posl_learner_folded <- function(learner, state, batch, design) {
+  fold <- (subject_draws(batch$keys, batch$seed) %% learner$v + 1)[batch$subject]
+  results <- lapply(seq_len(learner$v), function(f) {
+    batch$wanted <- fold == f
+    batch$weight <- batch$weight * !batch$wanted
+    shared_step(learner$members[[1]], state[[f]], batch, design$members[[1]])
+  })
+  own <- function(columns) {
+    do.call(cbind, lapply(columns, rep_len, length(fold)))[cbind(seq_along(fold), fold)]
+  }
+  list(
+    state = lapply(results, `[[`, "state"), unfitted = own(lapply(results, `[[`, "unfitted")),
+    forecast = .mapply(function(...) own(list(...)), lapply(results, `[[`, "forecast"), NULL)
+  )
+}

@@ -1,0 +1,69 @@
+#' List the folds of a rolling scheme
+#'
+#' The rows that train and that validate in each fold, for use outside posl. The panel may be
+#' ragged: a subject is in a fold with whatever rows it has between its entry and its exit. A fold
+#' whose validation set would pass the last time, or that has no rows on one side, is left out.
+#'
+#' With `v`, subjects are dealt at random into folds of nearly equal size. Each fold of time is then
+#' repeated for each of those, training on the other subjects and validating on these.
+#'
+#' @param cv A scheme made by [cv_rolling_origin()] or [cv_rolling_window()].
+#' @inheritParams posl
+#' @param by What the scheme counts: `"time"` for the distinct time stamps of all subjects, or
+#'   `"age"` for each subject's own rows.
+#' @param seed A whole number, for the folds of subjects.
+#' @return A list of folds in the form of \pkg{origami}, which \pkg{sl3} also takes. Each has its
+#'   number `v`, and the rows of `data` in its `training_set` and its `validation_set`.
+#' @export
+#' @examples
+#' folds <- cv_folds(cv_rolling_window(4, 2, gap = 1, batch = 3), ChickWeight, "Chick", "Time")
+#' lapply(folds, function(fold) unique(ChickWeight$Time[fold$validation_set]))
+cv_folds <- function(cv, data, id = NULL, time = NULL, by = c("time", "age"), seed = 1) {
+  check_given(cv, "cv")
+  if (!inherits(cv, "posl_cv") || cv$name == "vfold") {
+    stop_argument("cv", "made by `cv_rolling_origin()` or `cv_rolling_window()`", cv)
+  }
+  layout <- list(id = check_column_name(id, "id"), time = check_column_name(time, "time"))
+  check_has_columns(check_data(data, "data"), c(id, time), "data")
+  check_subject_folds(cv, id)
+  spec <- list(layout = complete_layout(layout, NULL, data, NULL), horizon = 1)
+  rows <- read_panel(new_fit(spec), data, "data", NULL, new_trouble())
+  place <- switch(check_choice(by, "by", c("time", "age")),
+    time = match(rows$time, unique(rows$time)),
+    age = rank_within(rows$subject)
+  )[order(rows$row)]
+  draws <- subject_draws(rows$keys, posl_control(seed = seed)$seed)
+  v <- cv[["v"]] %||% 1
+  part <- (rank(draws, ties.method = "first") %% v + 1)[rows$subject[order(rows$row)]]
+
+  last <- max(place) - cv$gap - cv$validation_size
+  ends <- if (last >= cv$first_window) seq(cv$first_window, last, by = cv$batch)
+  check_limit(length(ends) * v * length(place), 4e9, "Folds times rows", "Use a larger `batch`.")
+  folds <- .mapply(function(end, held) {
+    start <- if (cv$name == "rolling_window") end - cv$first_window else 0
+    ahead <- place - end - cv$gap
+    list(
+      training_set = which(place > start & place <= end & (v == 1 | part != held)),
+      validation_set = which(ahead > 0 & ahead <= cv$validation_size & part == held)
+    )
+  }, list(rep(ends, v), rep(seq_len(v), each = length(ends))), NULL)
+  folds <- Filter(function(fold) all(lengths(fold) > 0), folds)
+  if (length(folds) == 0) {
+    stop_posl(
+      "empty_data", sprintf("`data` is too short for one fold of %s.", cv$label),
+      "Use a smaller window, gap or validation set.",
+      argument = "data"
+    )
+  }
+  Map(function(fold, v) structure(c(list(v = v), fold), class = "fold"), folds, seq_along(folds))
+}
+
+check_subject_folds <- function(cv, id) {
+  if (!is.null(cv[["v"]]) && is.null(id)) {
+    stop_posl(
+      "unsupported", sprintf("%s has folds of subjects, but there is one series.", cv$label),
+      "Name the subjects' column in `id`, or leave out `v`.",
+      argument = "cv"
+    )
+  }
+}

@@ -1,0 +1,57 @@
+// The historical regressions as members of a window or of a growing ensemble.
+#include "core/learners/individual.h"
+#include "core/learners/pooled_quantile.h"
+
+namespace posl {
+namespace {
+
+LeastSquaresSettings settings_of(const Spec& spec) {
+  return {spec["ridge"], spec["forgetting"], static_cast<Index>(spec["measured"]),
+          static_cast<Index>(spec["last"]), spec["toward_last"] != 0};
+}
+
+template <typename Regression>
+class Pooled : public IndividualLearner {
+ public:
+  Pooled(const Spec& spec, const ColumnOrder& order) : regression_(make(spec, order)) {}
+
+  void learn(const double* example, const LinearModel& /*population*/) override {
+    regression_.observe(example);
+  }
+
+  // A quantile regression learns from its own last fit, so that cannot wait for a forecast.
+  void close_round(const LinearModel& /*population*/) override {
+    regression_.close_tick();
+    fresh_ = kQuantile;
+    if (fresh_) model_ = regression_.fit();
+  }
+
+  double forecast(const double* x, const LinearModel& /*population*/) override {
+    if (!fresh_) model_ = regression_.fit();
+    fresh_ = true;
+    return model_.forecast(x);
+  }
+
+  void io(Archive& archive) override { regression_.io(archive); }
+
+ private:
+  static constexpr bool kQuantile = std::is_same_v<Regression, PooledQuantile>;
+
+  static Regression make(const Spec& spec, const ColumnOrder& order) {
+    if constexpr (kQuantile) {
+      return {spec, settings_of(spec), order};
+    } else {
+      return {settings_of(spec), order};
+    }
+  }
+
+  Regression regression_;
+  PooledModel model_;
+  bool fresh_ = false;
+};
+
+const bool kRegistered = IndividualRegistry::add<Pooled<PooledRegression>>("pooled_regression") &&
+                         IndividualRegistry::add<Pooled<PooledQuantile>>("pooled_quantile");
+
+}  // namespace
+}  // namespace posl

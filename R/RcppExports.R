@@ -77,6 +77,22 @@ core_advance_clocks <- function(rows, states, horizons) {
     .Call(`_posl_core_advance_clocks`, rows, states, horizons)
 }
 
+core_process_fit <- function(spec, sequences, outcomes, id, threads) {
+    .Call(`_posl_core_process_fit`, spec, sequences, outcomes, id, threads)
+}
+
+core_process_track <- function(rows, states, spec, readings, fits) {
+    .Call(`_posl_core_process_track`, rows, states, spec, readings, fits)
+}
+
+core_process_describe <- function(spec, model, outcomes) {
+    .Call(`_posl_core_process_describe`, spec, model, outcomes)
+}
+
+core_gp_likelihood <- function(spec, sequences, outcomes, shift) {
+    .Call(`_posl_core_gp_likelihood`, spec, sequences, outcomes, shift)
+}
+
 core_pooled_rule <- function(rows, jobs, spec, forecasting) {
     .Call(`_posl_core_pooled_rule`, rows, jobs, spec, forecasting)
 }

@@ -118,7 +118,8 @@ numeric_column <- function(code, rows, objects, class, what) {
 read_outcome <- function(plan, rows) {
   # Text is a fine input to `x == "yes"`, but if arithmetic fails on it, it is the cause to name.
   text <- Filter(
-    function(column) column_kind(rows$columns[[column]]) == "text", plan$columns$outcome
+    function(column) column_kind(rows$columns[[column]]) == "text",
+    intersect(plan$columns$outcome, all.vars(plan$outcome))
   )
   if (length(text) > 0 && all(called_names(plan$outcome) %in% arithmetic)) {
     plan$outcome <- as.symbol(text[1])
@@ -126,11 +127,12 @@ read_outcome <- function(plan, rows) {
   numeric_column(plan$outcome, rows, plan$objects, "outcome_type", "The outcome")
 }
 
-# The outcome `rows$y` stands for itself, so that it can be withheld or imagined.
+# The outcomes in `rows` stand for themselves, so that they can be withheld or imagined.
 read_sources <- function(plan, rows) {
   lapply(plan$sources, function(code) {
-    if (identical(code, plan$outcome)) {
-      return(rows$y)
+    outcome <- Position(function(outcome) identical(outcome, code), plan$outcomes)
+    if (!is.na(outcome)) {
+      return(of_outcome(rows, outcome)$y)
     }
     numeric_column(code, rows, plan$objects, "column_type", "The lagged or summarised variable")
   })

@@ -1,6 +1,6 @@
 # Parses the formulas of a fit and its learners into one plan, which is plain data.
 #
-#   outcome    code for the outcome
+#   outcome    code for the plan's own outcome; `outcomes` has that of all, by name
 #   sources    code for each variable whose past is summarised, named by its text
 #   summaries  what the core computes from the sources, named by the column's label
 #   variables  code for each variable of a term, in which symbols stand for summaries
@@ -8,8 +8,9 @@
 #   objects    constants and functions that the code names
 #   columns    the data's columns: `known` at forecast time, `past` only looked back at, `outcome`
 
-# `known` are the data's columns, and `reserved` those that `.` does not stand for.
-new_planner <- function(formula, known, reserved, has_grid) {
+# `known` are the data's columns, and `reserved` those that `.` does not stand for. With
+# the number of an `outcome`, the formula may have several.
+new_planner <- function(formula, known, reserved, has_grid, outcome = NULL) {
   if (!rlang::is_formula(formula, lhs = TRUE)) {
     stop_argument("formula", "a formula with an outcome, such as `y ~ lags(y, 1:3)`", formula)
   }
@@ -19,8 +20,14 @@ new_planner <- function(formula, known, reserved, has_grid) {
   parts <- c("sources", "summaries", "variables", "blocks", "objects", "originals", "networks")
   for (part in parts) planner[[part]] <- list()
   planner$env <- environment(formula) %||% globalenv()
-  planner$outcome <- refuse_specials(resolve_code(formula[[2]], planner), "The outcome")
-  planner$columns <- list(outcome = plan_columns(planner, planner$outcome))
+  outcomes <- if (is.null(outcome)) list(formula[[2]]) else split_outcomes(formula[[2]])
+  planner$outcomes <- lapply(outcomes, function(code) {
+    refuse_specials(resolve_code(code, planner), "The outcome")
+  })
+  planner$outcome <- planner$outcomes[[outcome %||% 1]]
+  planner$columns <- list(
+    outcome = unique(unlist(lapply(unname(planner$outcomes), plan_columns, planner = planner)))
+  )
 
   others <- lapply(setdiff(known, c(reserved, planner$columns$outcome, "")), as.symbol)
   everything <- Reduce(function(a, b) call("+", a, b), others) %||% 1
@@ -41,7 +48,7 @@ plan_learner <- function(planner, formula) {
 }
 
 finish_plan <- function(planner) {
-  outcome <- planner$columns$outcome
+  outcome <- plan_columns(planner, planner$outcome)
   if (all(outcome %in% planner$columns$known)) {
     stop_posl(
       "formula",
@@ -51,7 +58,8 @@ finish_plan <- function(planner) {
     )
   }
   check_limit(length(planner$summaries), max_design_columns, "The number of lags and summaries")
-  mget(c("outcome", "sources", "summaries", "variables", "blocks", "objects", "columns"), planner)
+  parts <- c("sources", "summaries", "variables", "blocks", "objects", "columns")
+  mget(c("outcome", "outcomes", parts), planner)
 }
 
 code_text <- function(code) if (is.symbol(code)) as.character(code) else deparse1(code)

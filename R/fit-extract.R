@@ -10,13 +10,15 @@
 #' @param object A fit made by [posl()].
 #' @param ... Must be empty.
 #' @param type `"response"` for forecasts, or `"interval"` for a data frame of the calibrated bounds
-#'   of a fit with `intervals`. Its columns are such as `lower_90` and `upper_90`, followed by `_h2`
-#'   if there are several horizons.
+#'   of a fit with `intervals`. Its columns are such as `lower_90` and `upper_90`, followed by the
+#'   outcome's name or `_h2` if there are several outcomes or horizons.
 #' @param learner `NULL`, or the name of an [lrn_growing()] in the library, to get the columns of
-#'   its experts in the order they joined.
+#'   its experts in the order they joined. For `coef()`, the name of a historical
+#'   [lrn_dlm()], [lrn_gp()] or [lrn_mtgp()], to get a list of its parameters in the
+#'   outcomes' units.
 #' @return `fitted()` and `residuals()` return a vector. `candidates()` and `weights()` return a
 #'   matrix with a column for each learner, and `coef()` one with a row for each subject. With
-#'   several horizons or quantiles, each gains one last dimension for them.
+#'   several outcomes, horizons or quantiles, each gains one last dimension for them.
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
@@ -28,7 +30,7 @@ fitted.posl_fit <- function(object, ..., type = c("response", "interval")) {
   if (!wants_interval(type, object$spec$intervals)) {
     return(logged_outputs(object, "forecast", read))
   }
-  bounds_by_horizon(object$spec, function(output) log_output(read, object, output, "bounds")$bounds)
+  bounds_by_lane(object$spec, function(output) log_output(read, object, output, "bounds")$bounds)
 }
 
 #' @rdname fitted.posl_fit
@@ -36,7 +38,9 @@ fitted.posl_fit <- function(object, ..., type = c("response", "interval")) {
 residuals.posl_fit <- function(object, ...) {
   check_no_dots(...)
   read <- open_log(object, "forecasts", "forecasts")
-  read(function(entry) entry$y) - logged_outputs(object, "forecast", read)
+  outputs <- seq_along(output_table(object$spec)$horizon)
+  unlist(lapply(outputs, log_outcomes, read = read, spec = object$spec)) -
+    logged_outputs(object, "forecast", read)
 }
 
 #' @rdname fitted.posl_fit
@@ -59,9 +63,12 @@ weights.posl_fit <- function(object, ..., learner = NULL) {
 
 #' @rdname fitted.posl_fit
 #' @export
-coef.posl_fit <- function(object, ...) {
+coef.posl_fit <- function(object, ..., learner = NULL) {
   check_no_dots(...)
   fit <- check_fit(object)
+  if (!is.null(learner)) {
+    return(process_parameters(fit, learner))
+  }
   keys <- stream_keys(fit)
   rows <- read_future_rows(fit, next_rows(fit, keys, 1), "the next rows", new_trouble())
   weights <- lapply(fit_step(fit, rows, "predict")$outputs, function(output) {
@@ -93,12 +100,12 @@ learner_matrix <- function(columns, fit) {
 
 by_output <- function(values, spec) stack_last(values, output_table(spec)$name)
 
-# A horizon's bounds are in its first output, and `bounds_of()` gets them from there.
-bounds_by_horizon <- function(spec, bounds_of) {
-  columns <- lapply(seq_along(spec$horizon), function(lane) {
+# A lane's bounds are in its first output, and `bounds_of()` gets them from there.
+bounds_by_lane <- function(spec, bounds_of) {
+  lanes <- lane_table(spec)
+  columns <- lapply(seq_along(lanes$horizon), function(lane) {
     bounds <- bounds_of((lane - 1) * quantile_count(spec$loss) + 1)
-    if (length(spec$horizon) > 1) names(bounds) <- paste0(names(bounds), "_h", spec$horizon[lane])
-    bounds
+    stats::setNames(bounds, join_names(names(bounds), lanes$name[lane]))
   })
   list2DF(unlist(columns, recursive = FALSE))
 }

@@ -16,7 +16,8 @@
 #' @param ... Must be empty.
 #' @return A data frame with the id and time in their own names and classes, `horizon` and
 #'   `forecast`, or a column such as `q0.9` for each of several quantiles, then the bounds of any
-#'   intervals. It has `h` rows for each subject of the stream, or the rows of `newdata`.
+#'   intervals. With several outcomes, each has these columns under its own name. It has `h` rows
+#'   for each subject of the stream, or the rows of `newdata`.
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", horizon = 1:2)
@@ -59,11 +60,12 @@ check_reach <- function(spec, steps) {
   }
 }
 
-# A matrix with a column for each quantile and each bound.
+# A matrix with a column for each outcome's quantiles and bounds.
 forecast_ahead <- function(fit, rows, ahead) {
-  horizon <- fit$spec$horizon
-  quantiles <- quantile_count(fit$spec$loss)
-  names <- c(quantile_names(fit$spec$loss) %||% "forecast", bound_names(fit$spec$intervals))
+  spec <- fit$spec
+  horizon <- spec$horizon
+  quantiles <- quantile_count(spec$loss)
+  names <- forecast_names(spec)
   forecast <- matrix(0, length(ahead), length(names), dimnames = list(NULL, names))
   rounds <- split.default(seq_along(ahead), (ahead - 1L) %/% as.integer(max(horizon)))
   for (round in seq_along(rounds)) {
@@ -72,17 +74,31 @@ forecast_ahead <- function(fit, rows, ahead) {
     # Future rows open a tick of their own, so that every outcome so far counts.
     fit$state$panel$time <- NA_real_
     outputs <- fit_step(fit, slice, "predict")$outputs
-    lanes <- findInterval((ahead[at] - 1L) %% max(horizon), horizon)
-    for (lane in unique(lanes)) {
-      own <- outputs[lane * quantiles + seq_len(quantiles)]
-      columns <- do.call(cbind, c(lapply(own, `[[`, "forecast"), own[[1]]$bounds))
-      forecast[at[lanes == lane], ] <- columns[lanes == lane, ]
+    reaching <- horizon[findInterval((ahead[at] - 1L) %% max(horizon), horizon) + 1]
+    for (h in unique(reaching)) {
+      columns <- lapply(which(lane_table(spec)$horizon == h), function(lane) {
+        own <- outputs[(lane - 1) * quantiles + seq_len(quantiles)]
+        c(lapply(own, `[[`, "forecast"), own[[1]]$bounds)
+      })
+      forecast[at[reaching == h], ] <- matrix(unlist(columns), length(at))[reaching == h, ]
     }
     if (round < length(rounds)) {
-      fit <- fit_step(fit, imagine_outcomes(fit$spec$plan, slice, forecast[at, 1]), "imagine")$fit
+      imagined <- imagine_outcomes(spec, slice, matrix_columns(forecast[at, , drop = FALSE]))
+      fit <- fit_step(fit, imagined, "imagine")$fit
     }
   }
   forecast
+}
+
+forecast_names <- function(spec) {
+  names <- c(quantile_names(spec$loss) %||% "forecast", bound_names(spec$intervals))
+  if (is.null(spec$others)) {
+    return(names)
+  }
+  outcomes <- rep(outcome_names(spec), each = length(names))
+  ifelse(
+    rep_len(names == "forecast", length(outcomes)), outcomes, paste(outcomes, names, sep = "_")
+  )
 }
 
 inverse_functions <- list(
@@ -92,17 +108,18 @@ inverse_functions <- list(
 
 # Where the outcome's column cannot be recovered from a forecast, other transformations of it stay
 # unobserved.
-imagine_outcomes <- function(plan, rows, forecast) {
-  rows$y <- forecast
-  rows$weight <- rep(1, length(forecast))
-  code <- plan$outcome
-  while (is.call(code) && length(code) == 2 && code_text(code[[1]]) %in% names(inverse_functions)) {
-    forecast <- inverse_functions[[code_text(code[[1]])]](forecast)
-    code <- code[[2]]
+imagine_outcomes <- function(spec, rows, forecasts) {
+  for (outcome in seq_along(forecasts)) {
+    code <- spec$plan$outcomes[[outcome]]
+    value <- forecasts[[outcome]]
+    while (rlang::is_call(code, names(inverse_functions), n = 1, ns = "")) {
+      value <- inverse_functions[[code_text(code[[1]])]](value)
+      code <- code[[2]]
+    }
+    if (is.symbol(code)) rows$columns[[as.character(code)]] <- value
   }
-  if (is.symbol(code)) rows$columns[[as.character(code)]] <- forecast
-  rows$sources <- read_sources(plan, rows)
-  rows
+  each <- lapply(forecasts, function(y) replace(rows, c("y", "weight"), list(y, rep(1, length(y)))))
+  add_sources(join_outcomes(each, c("y", "weight")), spec)
 }
 
 # A data frame of the next `h` rows of each subject.

@@ -13,6 +13,7 @@ log_rows <- function(fit, rows, outputs, offset) {
   entry <- c(
     rows[c("keys", "subject", "time", "y")], list(row = offset + rows$row, outputs = outputs)
   )
+  entry$others <- if (!is.null(rows$others)) lapply(rows$others, `[`, "y")
   fit["log"] <- list(pile_push(fit$log, entry))
   fit
 }

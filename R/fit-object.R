@@ -5,10 +5,12 @@ fit_format <- 2L
 new_fit <- function(spec) {
   lane <- list(design = NULL, learners = NULL, rule = NULL, intervals = NULL, totals = NULL)
   state <- list(
-    panel = new_panel_state(), subjects = NULL, lanes = rep(list(lane), length(spec$horizon))
+    panel = new_panel_state(), subjects = NULL, lanes = rep(list(lane), lane_count(spec))
   )
   structure(list(format = fit_format, spec = spec, state = state, log = NULL), class = "posl_fit")
 }
+
+lane_count <- function(spec) length(spec$horizon) * (1 + length(spec$others))
 
 check_fit <- function(fit) check_format(fit, c("spec", "state"))
 
@@ -33,82 +35,13 @@ from_format_1 <- function(fit) {
   if (inherits(fit, "posl_fit")) {
     fit$spec$cv[c("validation_size", "gap", "shared")] <- list(fit$spec$cv$batch, 0, FALSE)
     fit$state$panel$start <- 0
+    fit$spec$plan$outcomes <- split_outcomes(fit$spec$plan$outcome)
   }
   fit$format <- 2L
   fit
 }
 
-# Ties the checked arguments to the data: parses the formulas and notes the columns' classes.
-complete_spec <- function(spec, formula, historical, individual, ensembles, data, history) {
-  layout <- spec$layout
-  reserved <- c(layout$id, layout$time, layout$weights)
-  check_has_columns(data, reserved, "data")
-  if (anyDuplicated(reserved)) {
-    stop_posl(
-      "argument", "`id`, `time` and `weights` must name different columns.",
-      argument = "id"
-    )
-  }
-  planner <- new_planner(formula, names(data), reserved, has_grid = !is.null(layout$step))
-  spec$formula <- deparse1(formula)
-  spec$library <- new_library(historical, individual, planner, spec, history)
-  spec <- add_ensembles(plan_weighting(spec, spec$loss, planner), ensembles, planner)
-  spec$plan <- finish_plan(planner)
-  spec$layout <- complete_layout(layout, unique(unlist(spec$plan$columns)), data, history)
-  warn_numbers_as_text(spec$plan, data)
-  spec$decay <- bind_decay(spec$decay, spec$layout$time_prototype)
-  for (i in seq_along(spec$ensembles)) {
-    spec$ensembles[[i]]$decay <- bind_decay(spec$ensembles[[i]]$decay, spec$layout$time_prototype)
-  }
-  if (is.null(history)) {
-    check_can_start(spec$library)
-  } else {
-    spec$plan <- freeze_variables(spec$plan, history)
-  }
-  spec$plan <- raw_polynomials(spec$plan)
-  spec
-}
-
-complete_layout <- function(layout, columns, data, history) {
-  check_has_columns(data, columns, "data")
-  layout$prototypes <- column_prototypes(data, columns, "data")
-  if (!is.null(history)) {
-    check_has_columns(history, columns, "history")
-    # A column that is all missing says nothing about its type.
-    untyped <- columns[vapply(layout$prototypes, is.logical, NA)]
-    untyped <- untyped[vapply(untyped, function(column) all(is.na(data[[column]])), NA)]
-    layout$prototypes[untyped] <- column_prototypes(history, untyped, "history")
-  }
-  layout$id_prototype <- column_prototypes(data, layout$id, "data")[1][[1]]
-  layout$time_prototype <- column_prototypes(data, layout$time, "data")[1][[1]] %||% integer()
-  if (column_kind(layout$time_prototype) == "text" || is.logical(layout$time_prototype)) {
-    stop_column(
-      layout$time, "data",
-      sprintf("is %s, which cannot be a time", class(layout$time_prototype)[1]),
-      "Convert it with `as.numeric()`, `as.Date()` or `as.POSIXct()`."
-    )
-  }
-  if (!is.null(layout$step)) {
-    if (is.null(layout$time)) stop_argument("step", "NULL when there is no `time`", layout$step)
-    layout$step <- span_in_units(layout$step, "step", layout$time_prototype)
-  }
-  layout
-}
-
-check_can_start <- function(library) {
-  for (learner in library$shared) {
-    if (is.infinite(learner$schedule[["every"]])) {
-      stop_posl(
-        "unsupported",
-        sprintf("Learner `%s` is fitted only to `history`, and there is none.", learner$id),
-        "Give `history`, or a finite `refit`.",
-        argument = "historical"
-      )
-    }
-  }
-}
-
-# A subject's record has these slots, then those of each horizon. The covariates are NULL for a
+# A subject's record has these slots, then those of each lane. The covariates are NULL for a
 # subject only seen in `history`.
 slot_clock <- 1L
 slot_covariates <- 2:3
@@ -125,17 +58,8 @@ lane_slots <- function(spec, lane) {
 }
 
 subject_slots <- function(fit, keys) {
-  count <- max(unlist(lane_slots(fit$spec, length(fit$spec$horizon))))
+  count <- max(unlist(lane_slots(fit$spec, lane_count(fit$spec))))
   with_intact_state(core_store_get(fit$state$subjects, keys, count))
-}
-
-# What each of a fit's outputs is of. A column that does not vary has no part in the `name`.
-output_table <- function(spec) {
-  quantiles <- quantile_count(spec$loss)
-  table <- list(horizon = rep(as.integer(spec$horizon), each = quantiles))
-  table$tau <- rep(spec$loss$tau, length(spec$horizon))
-  parts <- list(if (length(spec$horizon) > 1) paste0("h", table$horizon), quantile_names(spec$loss))
-  c(table, list(name = do.call(paste, c(parts[lengths(parts) > 0], sep = "_"))))
 }
 
 read_clocks <- function(slots) with_intact_state(core_read_clocks(slots[[slot_clock]]))

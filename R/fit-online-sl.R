@@ -19,7 +19,7 @@
 #' @inheritParams posl
 #' @inherit posl return
 #' @references Benkeser, Ju, Lendle and van der Laan (2018). Online cross-validation-based ensemble
-#'   learning. \doi{10.1002/sim.7320}
+#'   learning.
 #' @export
 #' @examples
 #' set.seed(1)
@@ -44,12 +44,11 @@ online_sl <- function(formula, data, learners = NULL, ..., rule = NULL, loss = l
   }
   check_part(loss, "loss", "posl_loss", "loss_square()")
   check_part(cv, "cv", "posl_cv", "cv_rolling_origin()")
-  if (is.null(learners) && rlang::is_formula(formula, lhs = TRUE)) {
-    learners <- c(
-      learner_grid(lrn_sgd, method = sgd_methods), default_library(formula[[2]], loss)$historical
-    )
+  learners <- if (is.null(learners)) {
+    structure(learner_grid(lrn_sgd, method = sgd_methods), class = "posl_beside_defaults")
+  } else {
+    check_learners(learners, "learners")
   }
-  learners <- check_learners(learners %||% lrn_sgd(), "learners")
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   if (is.null(rule)) {
     rule <- if (loss$name == "square" || !has_gradient(loss)) rule_convex() else rule_sgd()

@@ -1,6 +1,6 @@
 #' Plot a fit
 #'
-#' Draws any of four panels:
+#' Draws any of these panels:
 #'
 #' * `"forecasts"`: one subject's outcomes and forecasts over time, with a band for the widest
 #'   interval or else the outer quantiles.
@@ -8,12 +8,15 @@
 #'   the others are shown together.
 #' * `"risk"`: the risk of the ensemble and of each learner, over all subjects.
 #' * `"share"`: the mean share of the weight that individual learners have, by the subject's row.
+#' * `"readings"`: the risks by the number of readings that the subject had before.
+#' * `"mape"`: the [average_mape()] of all outcomes, from each such number on.
 #'
 #' @param x A fit made by [posl()].
-#' @param type The panels to draw, as text. `NULL` is all that the fit's `keep` allows.
+#' @param type The panels to draw, as text. `NULL` is the first four, as far as `keep` allows.
 #' @param id The subject to show, as a value of the id column. `NULL` is the one with the most rows.
 #' @param horizon One of the fit's horizons. `NULL` is the first.
 #' @param tau One of the fit's quantiles, for the weights and risks. `NULL` is the most central.
+#' @param outcome The name of one of the fit's outcomes. `NULL` is the first.
 #' @param ... Must be empty.
 #' @return `x`, invisibly.
 #' @export
@@ -21,25 +24,37 @@
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
 #' plot(fit)
 #' plot(fit, type = "weights", id = "21")
-plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ..., tau = NULL) {
+plot.posl_fit <- function(x, type = NULL, id = NULL, horizon = NULL, ..., tau = NULL,
+                          outcome = NULL) {
   check_no_dots(...)
   fit <- check_fit(x)
   panels <- list(
-    forecasts = plot_forecasts, weights = plot_weights, risk = plot_risk, share = plot_share
+    forecasts = plot_forecasts, weights = plot_weights, risk = plot_risk, share = plot_share,
+    readings = plot_readings, mape = plot_mape
   )
   type <- type %||% switch(fit$spec$control$keep,
-    all = names(panels),
+    all = names(panels)[1:4],
     forecasts = c("forecasts", "risk"),
     none = "risk"
   )
   type <- vapply(type, check_choice, "", arg = "type", choices = names(panels))
-  lane <- match(check_number(horizon %||% fit$spec$horizon[1], "horizon"), fit$spec$horizon)
-  if (is.na(lane)) stop_argument("horizon", paste("one of", enumerate(fit$spec$horizon)), horizon)
-  lane <- (lane - 1) * quantile_count(fit$spec$loss) + chosen_quantile(fit$spec$loss, tau)
-  rows <- if (any(type != "risk")) plotted_rows(fit, lane, id, any(type %in% c("weights", "share")))
+  lane <- chosen_output(fit$spec, outcome, horizon, tau)
+  rows <- if (any(type %in% c("forecasts", "weights", "share"))) {
+    plotted_rows(fit, lane, id, any(type %in% c("weights", "share")))
+  }
 
   with_panels(length(type), for (panel in panels[type]) panel(fit, lane, rows))
   invisible(x)
+}
+
+chosen_output <- function(spec, outcome, horizon, tau) {
+  h <- match(check_number(horizon %||% spec$horizon[1], "horizon"), spec$horizon)
+  if (is.na(h)) stop_argument("horizon", paste("one of", enumerate(spec$horizon)), horizon)
+  names <- outcome_names(spec)
+  lane <- (
+    match(check_choice(outcome %||% names, "outcome", names), names) - 1
+  ) * length(spec$horizon) + h
+  (lane - 1) * quantile_count(spec$loss) + chosen_quantile(spec$loss, tau)
 }
 
 # All logged rows, and in `at` those of the subject to show, in time order.
@@ -53,7 +68,7 @@ plotted_rows <- function(fit, lane, id, with_weights) {
   }
   key <- if (is.null(id)) distinct[which.max(tabulate(subject))] else as_key(id)
   rows <- log_output(read, fit, lane, c("score_weight", "forecast", if (with_weights) "weights"))
-  rows$y <- read(function(entry) entry$y)
+  rows$y <- log_outcomes(read, fit$spec, lane)
   rows$time <- read(function(entry) entry$time)
   rows$subject <- subject
   rows$band <- plotted_band(read, fit, lane)
@@ -92,7 +107,8 @@ plot_forecasts <- function(fit, lane, rows) {
       graphics::polygon(rows$time[c(banded, rev(banded))], edges, col = band_colour, border = NA)
     },
     ylim = with_headroom(c(y, forecast, edges)), pch = 16, cex = 0.7, col = "grey35",
-    xlab = fit$spec$layout$time %||% "Row", ylab = code_text(fit$spec$plan$outcome),
+    xlab = fit$spec$layout$time %||% "Row",
+    ylab = outcome_names(fit$spec)[output_table(fit$spec)$outcome[lane]],
     main = paste0("Forecasts", rows$title)
   )
   graphics::lines(rows$shown_time, forecast, col = role_colours[1], lwd = 2)
@@ -128,5 +144,21 @@ plot_share <- function(fit, lane, rows) {
     seq_along(mean_share), mean_share,
     type = "l", lwd = 2, col = role_colours[3], ylim = c(0, 1),
     xlab = "Row of the subject", ylab = "Mean share of the weight", main = "Individual learners"
+  )
+}
+
+plot_readings <- function(fit, lane, rows) {
+  table <- grouped_risk_tables(fit, "readings", lane)[[1]]
+  plot_by_readings(table[table$readings > 0, ], "risk", "Mean loss", "Risk by readings seen")
+}
+
+plot_mape <- function(fit, lane, rows) {
+  chosen <- output_columns(fit$spec, lane)
+  table <- average_mape(
+    fit, seq_len(max(1, readings_seen(open_log(fit, "all", "candidates")))),
+    tau = chosen$tau
+  )
+  plot_by_readings(
+    table[table$horizon == chosen$horizon, ], "mape", "Per cent, from there on", "Average MAPE"
   )
 }

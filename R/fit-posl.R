@@ -24,6 +24,7 @@
 #' | `pooled` | historical | Least squares on the formula's terms. |
 #' | `pooled_last` | historical | Least squares on the last outcome. |
 #' | `pooled_summaries` | historical | The terms, recent summaries of the outcome, the time gap. |
+#' | `pooled_dlm` | historical | For several outcomes with `history`: [lrn_dlm()], fitted once. |
 #' | `own_mean` | individual | The subject's mean. |
 #' | `own_ewma_slow`, `own_ewma`, `own_ewma_fast` | individual | EWMAs: 0.05, 0.2 and 0.5. |
 #' | `own_regression` | individual | `lrn_rls(0.995, start = "pooled")`. |
@@ -32,13 +33,19 @@
 #' A learner that has nothing to go by yet gives the *population's forecast*, which is that of
 #' `pooled`.
 #'
+#' @section Several outcomes:
+#' With `cbind(bili = log(bili), albumin) ~ ...`, each outcome has its own learners and weights, and
+#' results gain a dimension for them. Any may be missing in a row. All are forecast before any is
+#' learned from, so one enters another's formula only through [lags()] and the summaries.
+#' [lrn_dlm()] and [lrn_mtgp()] model them together.
+#'
 #' @section Horizons:
 #' Each horizon has its own learners and weights. The forecast of a row at horizon `h` is made
 #' before the subject's last `h - 1` rows arrive, or `h - 1` steps earlier if `step` is given.
 #'
 #' @section Limits:
-#' At most 500 learners, 1,000 columns made by the formulas, horizon 1,000, and lags or windows of
-#' 10,000. A number beyond 1e70 in size counts as not finite.
+#' At most 100 outcomes, 500 learners, 1,000 columns made by the formulas, horizon 1,000, and lags
+#' or windows of 10,000. A number beyond 1e70 in size counts as not finite.
 #'
 #' @param formula A formula, such as `log(bili) ~ lags(log(bili), 1:2) + age`. The outcome is
 #'   numeric or logical. `.` stands for all columns but the outcome, id, time and weights.
@@ -111,9 +118,8 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
   ))
   check_subject_folds(cv, id)
   spec$intervals <- bind_intervals(intervals, loss, stream = TRUE)
-  fit <- new_fit(
-    complete_spec(spec, formula, historical, individual, ensembles %||% list(), data, history)
-  )
+  parts <- list(historical = historical, individual = individual, ensembles = ensembles)
+  fit <- new_fit(complete_spec(spec, formula, parts, data, history))
 
   trouble <- new_trouble()
   if (!is.null(history)) fit <- learn_history(fit, history, data, trouble)

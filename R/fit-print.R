@@ -37,7 +37,7 @@ brief_summary <- function(fit) {
     Learners = paste(roles, names(roles), collapse = ", "),
     `Keep rows` = if (!all(keepers %in% retired)) enumerate(setdiff(keepers, retired)),
     Retired = if (length(retired) > 0) enumerate(retired),
-    Weights = paste(gather(spec[c("rule", "pooling", "decay")], "label"), collapse = ", "),
+    Weights = toString(c(spec$rule$label, spec$pooling$label, decay_in_force(fit))),
     Loss = spec$loss$label,
     Intervals = spec$intervals$label
   )
@@ -61,7 +61,8 @@ print.posl_fit <- function(x, ...) {
 # The risks of several quantiles are averaged.
 print_briefly <- function(summary) {
   risk <- summary$risk
-  lines <- vapply(split(risk, risk$horizon %||% 1), function(table) {
+  lane <- join_names(risk$outcome, if (length(unique(risk$horizon)) > 1) paste0("h", risk$horizon))
+  lines <- vapply(split(risk, factor(lane %||% 1, unique(lane %||% 1))), function(table) {
     risks <- tapply(table$risk, factor(table$learner, unique(table$learner)), mean)
     if (is.na(risks[1])) {
       return("no row has been scored")
@@ -70,7 +71,7 @@ print_briefly <- function(summary) {
     shown <- format(risks[c(1, best)], digits = 4, trim = TRUE)
     sprintf("%s (best learner: %s, %s)", shown[1], names(risks)[best], shown[2])
   }, "")
-  names(lines) <- if (length(lines) == 1) "Risk" else paste0("Risk, h", names(lines))
+  names(lines) <- if (length(lines) == 1) "Risk" else paste0("Risk, ", names(lines))
   print_settings(summary$title, c(summary$settings, lines))
 }
 
@@ -82,7 +83,7 @@ print.posl_summary <- function(x, ...) {
   table$weight <- ifelse(is.na(table$weight), "", sprintf("%.3f", table$weight))
   print_table(table)
   print_table(x$intervals)
-  unscored <- x$rows - table$n[1]
+  unscored <- x$rows - max(table$n)
   if (unscored > 0) {
     cat("\nNot scored: ", counted(unscored, "row"), "; see ?risk.\n", sep = "")
   }

@@ -57,7 +57,7 @@ fit_contests <- function(fit, learner) {
   names <- fit$spec$library$names
   if (identical(names, growing_names(fit)) && length(names) == 1) learner <- learner %||% names
   inner <- if (!is.null(learner)) logged_experts_of(fit, learner)
-  losses <- rep(quantile_losses(fit$spec$loss), length(fit$spec$horizon))
+  losses <- output_table(fit$spec)$loss
   at <- order(read(function(entry) entry$time))
   contests <- lapply(seq_along(losses), function(i) {
     output <- log_output(read, fit, i, c("score_weight", "forecast", "candidates"))
@@ -67,7 +67,7 @@ fit_contests <- function(fit, learner) {
       experts <- inner[[i]]$candidates
     }
     list(
-      series = log_keys(read)[at], y = read(function(entry) entry$y)[at], loss = losses[[i]],
+      series = log_keys(read)[at], y = log_outcomes(read, fit$spec, i)[at], loss = losses[[i]],
       weight = output$score_weight[at], forecast = output$forecast[at],
       experts = experts[at, , drop = FALSE]
     )

@@ -6,13 +6,15 @@
 #' leaves out the rows in which it slept. `decay` does not affect it.
 #'
 #' @param object A fit made by [posl()].
-#' @param by `"all"` for one table, or `"subject"` for one for each subject, which needs
-#'   `keep = "all"`.
+#' @param by `"all"` for one table, `"subject"` for one for each subject, or `"readings"` for one
+#'   for each number of rows that the subject had in the stream before. The last two need `keep =
+#'   "all"`.
 #' @param ... Must be empty.
-#' @return A data frame with a row for the ensemble, then one for each learner, for each horizon
-#'   and quantile.
-#'   Its columns are `learner`, `role`, `horizon`, `tau` (for a pinball loss), `n` (rows scored),
-#'   `risk` and `weight` (the learner's mean weight). With `by = "subject"`, the id comes first.
+#' @return A data frame with a row for the ensemble, then one for each learner, for each outcome,
+#'   horizon and quantile. Its columns are `learner`, `role`, `outcome` (if there are several),
+#'   `horizon`, `tau` (for a pinball loss), `n` (rows scored), `risk` and `weight` (the learner's
+#'   mean weight). The id or the `readings` come first.
+#' @seealso [average_mape()]
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
@@ -22,14 +24,14 @@ risk <- function(object, ...) UseMethod("risk")
 
 #' @rdname risk
 #' @export
-risk.posl_fit <- function(object, by = c("all", "subject"), ...) {
+risk.posl_fit <- function(object, by = c("all", "subject", "readings"), ...) {
   check_no_dots(...)
   fit <- check_fit(object)
-  by <- check_choice(by, "by", c("all", "subject"))
-  tables <- if (by == "all" || is.null(fit$spec$layout$id)) {
+  by <- check_choice(by, "by", c("all", "subject", "readings"))
+  tables <- if (by == "all" || (by == "subject" && is.null(fit$spec$layout$id))) {
     lapply(seq_along(output_table(fit$spec)$horizon), risk_table, fit = fit)
   } else {
-    subject_risk_tables(fit)
+    grouped_risk_tables(fit, by)
   }
   do.call(rbind, c(tables, make.row.names = FALSE))
 }
@@ -61,9 +63,9 @@ risk_totals <- function(output, y, loss, group = NULL, threads = 1) {
 # Of one output, from its running totals unless others are given.
 risk_table <- function(output, fit, totals = NULL) {
   totals <- totals %||% unlist(lapply(fit$state$lanes, `[[`, "totals"), recursive = FALSE)[[output]]
-  table <- output_table(fit$spec)
-  lane <- lapply(table[names(table) != "name"], `[`, output)
-  risk_frame(totals, fit$spec$library$names, fit$spec$library$roles, lane)
+  risk_frame(
+    totals, fit$spec$library$names, fit$spec$library$roles, output_columns(fit$spec, output)
+  )
 }
 
 # `lane` has the columns that say which horizon or quantile the totals are of.
@@ -85,16 +87,19 @@ risk_frame <- function(totals, names, roles, lane = list()) {
   ))
 }
 
-subject_risk_tables <- function(fit) {
+grouped_risk_tables <- function(fit, by, outputs = NULL) {
   read <- open_log(fit, "all", "candidates")
-  keys <- stream_keys(fit)
-  subject <- match(log_keys(read), keys)
-  y <- read(function(entry) entry$y)
-  losses <- rep(quantile_losses(fit$spec$loss), length(fit$spec$horizon))
-  lapply(seq_along(losses), function(i) {
+  keys <- if (by == "subject") stream_keys(fit)
+  group <- if (by == "subject") match(log_keys(read), keys) else readings_seen(read) + 1L
+  losses <- output_table(fit$spec)$loss
+  lapply(outputs %||% seq_along(losses), function(i) {
     output <- log_output(read, fit, i, c("score_weight", "forecast", "candidates", "weights"))
-    table <- risk_table(i, fit, risk_totals(output, y, losses[[i]], subject))
-    owner <- rep_len(seq_along(keys), nrow(table))
+    y <- log_outcomes(read, fit$spec, i)
+    table <- risk_table(i, fit, risk_totals(output, y, losses[[i]], group))
+    owner <- rep_len(seq_len(max(group)), nrow(table))
+    if (by == "readings") {
+      return(cbind(readings = owner - 1L, table))
+    }
     user_frame(fit, keys[owner], NULL, table)[order(owner), ]
   })
 }

@@ -2,7 +2,8 @@
 # passed its checks.
 read_rows <- function(fit, data, source, trouble, weights = NULL) {
   rows <- read_panel(fit, data, source, names(fit$spec$layout$prototypes), trouble)
-  complete_rows(fit, add_outcomes(rows, fit$spec, data, weights))
+  each <- lapply(each_outcome(fit$spec), add_outcomes, rows = rows, data = data, weights = weights)
+  complete_rows(fit, join_outcomes(each, c("y", "weight")))
 }
 
 # Adds the outcomes `y`, and the `weight` of each row, which is 0 without an outcome.
@@ -37,11 +38,19 @@ read_future_rows <- function(fit, data, source, trouble) {
   rows$columns[absent] <- lapply(prototypes[absent], `[`, rep(NA_integer_, n))
   rows$y <- rep(NA_real_, n)
   rows$weight <- numeric(n)
-  complete_rows(fit, rows)
+  complete_rows(fit, join_outcomes(rep(list(rows), 1 + length(fit$spec$others)), c("y", "weight")))
+}
+
+add_sources <- function(rows, spec) {
+  rows$sources <- read_sources(spec$plan, rows)
+  for (i in seq_along(spec$others)) {
+    rows$others[[i]]$sources <- read_sources(spec$others[[i]]$plan, rows)
+  }
+  rows
 }
 
 complete_rows <- function(fit, rows) {
-  rows$sources <- read_sources(fit$spec$plan, rows)
+  rows <- add_sources(rows, fit$spec)
   rows$group <- read_groups(fit$spec$pooling, rows, fit$spec$plan$objects)
   rows$ensemble_groups <- lapply(fit$spec$ensembles, function(ensemble) {
     read_groups(ensemble$pooling, rows, fit$spec$plan$objects)

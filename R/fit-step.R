@@ -1,5 +1,5 @@
-# Sends rows through the stages. Returns the new `fit`, and in `outputs` one for each horizon
-# and quantile, the quantiles changing fastest.
+# Sends rows through the stages. Returns the new `fit`, and in `outputs` one for each lane and
+# quantile, the quantiles changing fastest.
 #
 # `mode` is one of
 #   "stream"   forecast, then learn
@@ -20,14 +20,10 @@ fit_step <- function(fit, rows, mode) {
     if (mode == "history") {
       panel$batch[c("fold", "folds")] <- list(history_folds(rows), history_fold_count)
     }
-    outputs <- list()
-    for (h in seq_along(spec$horizon)) {
-      batch <- c(panel$batch, panel$lanes[[h]])
-      lane <- lane_step(fit$state$lanes[[h]], slots, lane_slots(spec, h), batch, spec)
-      fit$state$lanes[[h]] <- lane$state
-      slots <- lane$slots
-      outputs <- c(outputs, lane$outputs)
-    }
+    lanes <- lanes_step(fit$state$lanes, slots, panel, spec)
+    fit$state$lanes <- lanes$states
+    slots <- lanes$slots
+    outputs <- lanes$outputs
   })
   if (mode == "predict") {
     return(list(outputs = outputs))
@@ -44,7 +40,32 @@ fit_step <- function(fit, rows, mode) {
   list(fit = fit, outputs = outputs)
 }
 
-# Each horizon is a lane with its own features, learners, rule and intervals.
+# Each outcome and horizon is a lane with its own features, learners, rule and intervals.
+lanes_step <- function(states, slots, panel, spec) {
+  several <- !is.null(spec$others)
+  if (any(gather(library_learners(spec$library), "tracks"))) {
+    panel$batch$readings <- lapply(each_outcome(panel$batch), function(rows) {
+      replace(rows$y, rows$weight == 0, NA)
+    })
+  }
+  joint <- if (several) lapply(panel$lanes, function(lane) list2env(list(results = list())))
+  outputs <- list()
+  for (i in seq_along(states)) {
+    outcome <- (i - 1L) %/% length(spec$horizon) + 1L
+    h <- (i - 1L) %% length(spec$horizon) + 1L
+    if (several) joint[[h]]$calls <- 0
+    batch <- c(
+      of_outcome(panel$batch, outcome), panel$lanes[[h]],
+      list(outcome = outcome, joint = joint[[h]])
+    )
+    lane <- lane_step(states[[i]], slots, lane_slots(spec, i), batch, of_outcome(spec, outcome))
+    states[[i]] <- lane$state
+    slots <- lane$slots
+    outputs <- c(outputs, lane$outputs)
+  }
+  list(states = states, slots = slots, outputs = outputs)
+}
+
 lane_step <- function(state, slots, at, batch, spec) {
   features <- features_step(state$design, slots[at$features], batch, spec$plan)
   of_learners <- list(individual = slots[at$individual], spreads = slots[at$spreads])

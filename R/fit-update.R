@@ -18,7 +18,7 @@
 #'   the fit's column of weights if it has one, and are otherwise 1.
 #' @inheritParams fitted.posl_fit
 #' @return `update()` returns the new fit. `predict()` returns a vector in the order of `newdata`,
-#'   or a matrix with a column for each of several horizons or quantiles.
+#'   or a matrix with a column for each of several outcomes, horizons or quantiles.
 #' @export
 #' @examples
 #' early <- ChickWeight[ChickWeight$Time < 20, ]
@@ -52,7 +52,7 @@ predict.posl_fit <- function(object, newdata = NULL, ..., type = c("response", "
   given <- order(rows$row)
   if (interval) {
     return(
-      bounds_by_horizon(fit$spec, function(output) lapply(outputs[[output]]$bounds, `[`, given))
+      bounds_by_lane(fit$spec, function(output) lapply(outputs[[output]]$bounds, `[`, given))
     )
   }
   by_output(lapply(outputs, function(output) output$forecast[given]), fit$spec)
@@ -60,7 +60,7 @@ predict.posl_fit <- function(object, newdata = NULL, ..., type = c("response", "
 
 learn_history <- function(fit, history, data, trouble) {
   rows <- read_rows(fit, history, "history", trouble)
-  if (!any(rows$weight > 0)) {
+  if (!any(gather(each_outcome(rows), "weight") > 0)) {
     stop_posl(
       "empty_data", "`history` has no outcome to learn from.", "Leave it out.",
       argument = "history"

@@ -84,35 +84,41 @@ score_fit <- function(object) {
   }
   bounds <- fitted(object, type = "interval")
   scored <- scored_outcomes(object)
-  cases <- expand.grid(level = scored$level, lane = seq_along(scored$horizon))
+  cases <- expand.grid(level = scored$level, lane = seq_along(scored$y))
   do.call(rbind, lapply(seq_len(nrow(cases)), function(i) {
     y <- scored$y[[cases$lane[i]]]
     at <- is.finite(y + bounds[[2 * i]] - bounds[[2 * i - 1]])
     lower <- bounds[[2 * i - 1]][at]
     upper <- bounds[[2 * i]][at]
     data.frame(
-      horizon = as.integer(scored$horizon[cases$lane[i]]), level = cases$level[i], n = sum(at),
+      scored$lanes[cases$lane[i], , drop = FALSE],
+      row.names = NULL, level = cases$level[i], n = sum(at),
       coverage = score_coverage(y[at], lower, upper), width = score_width(lower, upper),
       interval_score = score_interval(y[at], lower, upper, cases$level[i])
     )
   }))
 }
 
-# The `level`s and `horizon`s of a fit, and for each horizon the outcomes, missing if not scored.
+# The `level`s and `lanes` of a fit, and for each lane the outcomes, missing if not scored.
 scored_outcomes <- function(object) {
   if (inherits(object, "posl_mixture")) {
     mix <- open_mixture(object)
     y <- replace(logged_outcomes(mix), logged_row_weights(pile_items(mix$training$log)) == 0, NA)
-    return(list(level = mix$training$intervals$level, horizon = 1, y = list(y)))
+    return(
+      list(level = mix$training$intervals$level, lanes = data.frame(horizon = 1L), y = list(y))
+    )
   }
   spec <- object$spec
+  outputs <- seq_len(lane_count(spec)) * quantile_count(spec$loss)
   y <- if (inherits(object, "posl_super_learner")) {
     list(replace(object$state$y, object$state$weight == 0, NA))
   } else {
     read <- open_log(object, "forecasts", "forecasts")
-    lapply(seq_along(spec$horizon) * quantile_count(spec$loss), function(output) {
-      read(function(entry) replace(entry$y, entry$outputs[[output]]$score_weight == 0, NA))
+    lapply(outputs, function(output) {
+      unscored <- log_output(read, object, output, "score_weight")[[1]] == 0
+      replace(log_outcomes(read, spec, output), unscored, NA)
     })
   }
-  list(level = spec$intervals$level, horizon = spec$horizon, y = y)
+  lanes <- output_columns(spec, outputs)
+  list(level = spec$intervals$level, lanes = list2DF(lanes[names(lanes) != "tau"]), y = y)
 }

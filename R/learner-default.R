@@ -9,9 +9,17 @@ default_regression <- function(formula = NULL, ridge = 0) {
   toward_last(lrn_glm(ridge = ridge, formula = formula))
 }
 
+# It lets outcomes inform each other. For one outcome it gains too little for its time.
+# Fitted once, it keeps no rows. A subject of `history` needs only its last few to change fits.
+default_dlm <- function() {
+  dlm <- lrn_dlm(tolerance = 1e-3, refit = Inf)
+  dlm$parameters[["kept"]] <- 10
+  replace(dlm, "keeps_rows", FALSE)
+}
+
 # No setting depends on the units of the outcome or of time. The summaries enter as distances from
 # the last value, so that the penalty acts on the scale of a subject's changes, not of its level.
-default_library <- function(outcome, loss) {
+default_library <- function(outcome, loss, joint = FALSE) {
   with_outcome <- function(formula) {
     eval(do.call(substitute, list(formula, list(y = outcome))), baseenv())
   }
@@ -36,6 +44,7 @@ default_library <- function(outcome, loss) {
       own_regression = lrn_rls(0.995, start = "pooled")
     )
   )
+  if (joint) library$historical$pooled_dlm <- default_dlm()
   if (is_kinked(loss)) {
     quantile <- lrn_quantile(ridge = 20, formula = with_outcome(summaries))
     library$historical$pooled_quantile <- toward_last(quantile)

@@ -83,7 +83,7 @@ check_experts <- function(members) {
       argument = "learner"
     )
   }
-  members
+  refuse_trackers(members, "`lrn_growing()`")
 }
 
 given_tuning <- function(eta, alpha, largest_loss) {

@@ -4,15 +4,18 @@
 #               stands in for any learner that has nothing to go by yet
 #   historical  the place in `shared` of each historical candidate
 #   individual  learners with a state for each subject; `start`, if any, is the place in `shared`
-#               of the coefficients it starts from
+#               of the coefficients it starts from, or of itself if it `pools`
 #   spreads     how many means are turned into quantiles: the population's, then the candidates'
 #   names, roles  of the candidates, the historical ones first
 
 max_candidates <- 500
 
-new_library <- function(historical, individual, planner, spec, history) {
-  loss <- spec$loss
-  defaults <- default_library(planner$outcome, loss)
+# The `setting` is that of settle_learner(), without a role.
+new_library <- function(historical, individual, planner, cv, setting) {
+  loss <- setting$loss
+  joint <- length(setting$outcomes) > 1 && setting$initial_rows > 0
+  defaults <- default_library(planner$outcome, loss, joint)
+  if (inherits(historical, "posl_beside_defaults")) historical <- c(historical, defaults$historical)
   learners <- list(
     historical = check_learners(historical %||% defaults$historical, "historical"),
     individual = check_learners(individual %||% defaults$individual, "individual")
@@ -26,15 +29,10 @@ new_library <- function(historical, individual, planner, spec, history) {
     )
   }
   check_limit(length(roles), max_candidates, "The number of learners")
-  learners <- Map(learners_under, list(spec$cv), learners, names(learners))
-  start <- list(
-    loss = loss, initial_rows = NROW(history),
-    initial_rounds = spec$cv$shared * spec$cv$first_window
-  )
-  learners <- c(
-    lapply(learners[[1]], settle_learner, start),
-    lapply(learners[[2]], settle_learner, start["loss"])
-  )
+  settings <- list(c(setting, role = "historical"), c(later_setting(setting), role = "individual"))
+  learners <- do.call(c, unname(Map(function(learners, setting) {
+    lapply(learners_under(cv, learners, setting$role), settle_learner, setting)
+  }, learners, settings)))
   learners <- lapply(learners, trace_learner)
   names <- candidate_names(learners, roles)
   learners <- unname(Map(bind_learner, learners, names, list(planner)))
@@ -47,15 +45,18 @@ new_library <- function(historical, individual, planner, spec, history) {
 # Learners that differ only in name are run once.
 share_learners <- function(learners, roles, names, population) {
   individual <- learners[roles == "individual"]
-  from_pooled <- which(vapply(individual, starts_from_pooled, NA))
+  from_pooled <- which(vapply(individual, function(learner) {
+    starts_from_pooled(learner) || isTRUE(learner$pools)
+  }, NA))
   wanted <- c(
     list(population),
     learners[roles == "historical"],
     lapply(individual[from_pooled], function(learner) {
-      replace(population, c("blocks", "last_column"), learner[c("blocks", "last_column")])
+      columns <- c("blocks", "last_column")
+      if (isTRUE(learner$pools)) learner else replace(population, columns, learner[columns])
     })
   )
-  unnamed <- lapply(wanted, function(x) if (x$native) x[names(x) != "id"] else x)
+  unnamed <- lapply(wanted, function(x) if (x$native && !is_process(x)) x[names(x) != "id"] else x)
   first <- vapply(unnamed, function(x) Position(function(y) identical(x, y), unnamed), 0L)
   place <- match(first, unique(first))
   historical <- 1L + which(roles == "historical")

@@ -20,8 +20,10 @@ core_learner <- function(q, learner, design, taus, pooled) {
   spec
 }
 
+normal_quantile <- function(tau) stats::qnorm(pmin(pmax(tau, 1e-4), 1 - 1e-4))
+
 at_quantile <- function(learner, tau) {
-  normal <- stats::qnorm(min(max(tau, 1e-4), 1 - 1e-4))
+  normal <- normal_quantile(tau)
   learner$parameters[c("tau", "quantile", "density")] <- c(tau, normal, stats::dnorm(normal))
   learner
 }
@@ -77,11 +79,7 @@ stream_steps <- function(learners, states, batch, designs) {
     timeline <- timeline_add(timeline, batch$snapshots, result$snapshots)
     list(
       state = list(own = result$state, timeline = timeline_prune(timeline, batch$holds)),
-      unfitted = if (anyNA(result$forecast[[1]])) {
-        is.na(result$forecast[[1]]) & !is.nan(result$forecast[[1]])
-      } else {
-        FALSE
-      },
+      unfitted = unfitted_rows(result$forecast[[1]]),
       forecast = result$forecast
     )
   }, results, timelines)

@@ -27,6 +27,7 @@
 #' online_sl(n ~ lags(n, 1:2), spots, list(linear = lrn_retire(refitted, lrn_sgd())))
 lrn_retire <- function(offline = lrn_glm(), online = lrn_rls(), tolerance = 0.01, every = 200) {
   members <- list(check_member(offline, "offline"), check_member(online, "online"))
+  refuse_trackers(members, "`lrn_retire()`")
   wrapper_part(
     "posl_learner_retire", "retire", sprintf("lrn_retire(%s, %s)", offline$label, online$label),
     members,

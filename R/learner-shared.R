@@ -25,6 +25,12 @@ shared_step.posl_learner <- function(learner, state, batch, design) {
     timeline <- timeline_add(state$timeline, rep(-Inf, fitted), whole[fitted])
     progress <- sum(batch$weight > 0) * c(1, fitted)
     fits <- list(models = learned$models, version = batch$fold)
+  } else if (is.infinite(learner$schedule[["every"]]) && state$progress[2] > 0) {
+    # It will never be fitted again, so it need not keep anything.
+    fits <- timeline_fits(state$timeline, batch$origin)
+    learned <- NULL
+    timeline <- state$timeline
+    progress <- state$progress
   } else {
     schedule <- schedule_fits(learner, state$progress, batch)
     learned <- shared_learn(learner, state$own, batch, design, schedule$cuts)
@@ -55,4 +61,21 @@ schedule_fits <- function(learner, progress, batch) {
   schedule <- core_schedule(batch, replace(learner$schedule, "min_rows", 1), progress[1:2])
   schedule$progress[3] <- max(ticks)
   schedule
+}
+
+# The core's forecast is missing where it has nothing to go by, and NaN where it failed.
+unfitted_rows <- function(forecast) {
+  if (anyNA(forecast)) {
+    is.na(
+      forecast
+    ) & !is.nan(forecast)
+  } else {
+    FALSE
+  }
+}
+
+# A learner's model of the rows of a batch, whatever their times.
+fit_once <- function(learner, batch, design) {
+  batch[c("fold", "folds")] <- list(rep(1L, length(batch$y)), 1L)
+  shared_cross_fit(learner, batch, design)$models[[2]]
 }

@@ -7,6 +7,7 @@
 learners_step <- function(state, subjects, batch, features, library) {
   design_of <- function(learner) learner_design(learner, features$design, features$x)
   pooled_batch <- batch
+  pooled_batch$own_weight <- batch$weight
   if (batch$mode == "imagine") pooled_batch$weight[] <- 0
   pooled <- shared_steps(
     library$shared, state$shared, pooled_batch, lapply(library$shared, design_of)
@@ -26,17 +27,15 @@ learners_step <- function(state, subjects, batch, features, library) {
     lapply(forecast, within_range, learner)
   }
 
-  historical <- Map(function(learner, result) {
-    unfitted <- which(result$unfitted)
-    if (length(unfitted) == 0) {
-      return(result$forecast)
-    }
-    Map(
-      function(own, other) replace(own, unfitted, other[unfitted]), result$forecast,
-      fallback(learner)
-    )
-  }, library$shared[library$historical], pooled[library$historical])
+  filled <- function(at) {
+    result <- pooled[[at]]
+    fill_rows(result$forecast, fallback(library$shared[[at]]), result$unfitted)
+  }
+  historical <- lapply(library$historical, filled)
   own <- Map(function(learner, states) {
+    if (isTRUE(learner$pools)) {
+      return(list(states = states, forecast = filled(learner$start)))
+    }
     start <- c(
       list(forecast = fallback(learner, learner$start %||% 1L)),
       if (!is.null(learner$start)) pooled[[learner$start]]$fits
@@ -77,6 +76,15 @@ spread_step <- function(state, subjects, batch, means) {
     lapply(offsets, function(offset) mean + replace(offset, is.na(offset), 0))
   }, means, result$thresholds)
   result
+}
+
+# `others` is only computed if it is needed.
+fill_rows <- function(columns, others, rows) {
+  at <- which(rows)
+  if (length(at) == 0) {
+    return(columns)
+  }
+  Map(function(own, other) replace(own, at, other[at]), columns, others)
 }
 
 within_range <- function(forecast, learner) clamp(forecast, learner$outcome_range)

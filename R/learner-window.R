@@ -5,6 +5,7 @@
 #'
 #' The window counts a subject's rows for an individual learner, and time stamps for a historical
 #' one. Those without an outcome do not count. Lags and summaries still reach beyond it.
+#' For [lrn_dlm()] and the Gaussian processes it bounds what each fit starts from.
 #'
 #' @param learner A learner, such as [lrn_glm()] or one of [new_learner()].
 #' @param size A whole number, the length of the window.
@@ -26,9 +27,9 @@ lrn_window <- function(learner = lrn_glm(), size = 100, refit = NULL) {
   if (!is.null(refit)) refit <- check_count(refit, "refit", max = size)
   label <- sprintf("lrn_window(%s, size = %.0f)", learner$label, size)
   stem <- paste0(learner$stem, "_window")
-  if (learner$name == "retire") {
+  if (learner$name %in% c("retire", "residual")) {
     learner$members <- lapply(learner$members, lrn_window, size, refit)
-  } else if (learner$native) {
+  } else if (learner$native && !isTRUE(learner$tracks)) {
     learner <- wrapper_part(
       "posl_learner_online", "window", label, list(learner),
       c(size = size, every = refit %||% max(1, size %/% 100)),
@@ -41,6 +42,7 @@ lrn_window <- function(learner = lrn_glm(), size = 100, refit = NULL) {
     learner$paced <- isTRUE(learner$paced) || !is.null(refit)
     learner[c("window", "updates", "follows_time")] <- list(min(size, learner$window), FALSE, TRUE)
   }
+  if (is_process(learner)) learner$parameters[["kept"]] <- size
   replace(learner, c("label", "stem", "keeps_rows"), list(label, stem, FALSE))
 }
 

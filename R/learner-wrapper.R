@@ -9,17 +9,27 @@ wrapper_part <- function(class, name, label, members, parameters = NULL, ...) {
 
 check_member <- function(learner, arg) check_part(learner, arg, "posl_learner", "lrn_glm()")
 
-# Fills in what depends on the fit. The `setting` has its `loss` and, for historical learners, the
-# `initial_rows` and `initial_rounds` that come before any is scored.
+# Fills in what depends on the fit. The `setting` has the learner's `role`, the fit's `loss`,
+# `outcomes`, `step` and `time` prototype and, for historical learners, the `initial_rows` and
+# `initial_rounds` that come before any is scored.
 settle_learner <- function(learner, setting) {
-  if (learner$name == "sgd") {
-    return(settle_sgd(learner, setting))
-  }
-  if (is.null(learner$members)) {
-    return(learner)
-  }
-  # A member that starts later, or anew, has no history.
-  own <- if (inherits(learner, "posl_learner_online")) setting["loss"] else setting
+  settle <- switch(learner$name,
+    sgd = settle_sgd,
+    dlm = settle_dlm,
+    gp = ,
+    mtgp = settle_gp,
+    residual = settle_residual,
+    neighbours = settle_neighbours,
+    if (!is.null(learner$members)) settle_wrapper
+  )
+  if (is.null(settle)) learner else settle(learner, setting)
+}
+
+# For a learner that starts later, or anew, and so has no history.
+later_setting <- function(setting) setting[!startsWith(names(setting), "initial")]
+
+settle_wrapper <- function(learner, setting) {
+  own <- if (inherits(learner, "posl_learner_online")) later_setting(setting) else setting
   members <- learner$members <- lapply(learner$members, settle_learner, own)
   means <- gather(members, "gives_mean")
   if (!is.null(setting$loss$tau) && any(means != means[1])) {
@@ -38,13 +48,32 @@ settle_learner <- function(learner, setting) {
   learner
 }
 
+# A learner that `tracks` subjects has states that span outcomes or subjects, so it cannot be
+# started, stopped or copied for some rows. One that `pools` runs as a historical learner in either
+# role.
+refuse_trackers <- function(members, user) {
+  for (member in Filter(function(member) isTRUE(member$tracks), members)) {
+    stop_posl(
+      "unsupported", sprintf("%s cannot hold %s.", user, member$label),
+      "Use `lrn_window()` or its own `refit` to make it forget or to make it cheaper."
+    )
+  }
+  members
+}
+
 starts_from_pooled <- function(learner) {
+  if (isTRUE(learner$pools)) {
+    return(FALSE)
+  }
   isTRUE(learner$parameters["from_pooled"] == 1) ||
     any(vapply(learner$members, starts_from_pooled, NA))
 }
 
 # The pooled coefficients are of the wrapper's columns, so its members must have the same.
 check_pooled_start <- function(learner) {
+  if (!starts_from_pooled(learner)) {
+    return()
+  }
   for (member in Filter(starts_from_pooled, learner$members)) {
     if (!identical(member$blocks, learner$blocks)) {
       stop_posl(

@@ -77,7 +77,10 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
                     threads = getOption("posl.threads", 2)) {
   check_no_dots(...)
   loss <- as_loss(loss.type, loss.gradient)
-  decay <- bind_decay(check_part(decay, "decay", "posl_decay", "decay_none()"), integer())
+  if (is_tuned(check_part(decay, "decay", "posl_decay", "decay_none()"))) {
+    stop_argument("decay", "of one given length in a mixture", decay$label)
+  }
+  decay <- bind_decay(decay, integer())
   gradient <- if (!missing(loss.gradient) || is.function(loss.type)) !isFALSE(loss.gradient)
   rule <- bind_rule(as_rule(model, parameters), loss, decay, gradient)
   if (has_covariates(rule)) {

@@ -26,7 +26,7 @@ cv_folds <- function(cv, data, id = NULL, time = NULL, by = c("time", "age"), se
   layout <- list(id = check_column_name(id, "id"), time = check_column_name(time, "time"))
   check_has_columns(check_data(data, "data"), c(id, time), "data")
   check_subject_folds(cv, id)
-  spec <- list(layout = complete_layout(layout, NULL, data, NULL), horizon = 1)
+  spec <- list(layout = index_layout(layout, data), horizon = 1)
   rows <- read_panel(new_fit(spec), data, "data", NULL, new_trouble())
   place <- switch(check_choice(by, "by", c("time", "age")),
     time = match(rows$time, unique(rows$time)),

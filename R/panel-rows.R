@@ -21,9 +21,10 @@ read_panel <- function(fit, data, source, columns, trouble) {
 
 take_rows <- function(rows, at) {
   for (field in row_fields[row_fields %in% names(rows)]) rows[[field]] <- rows[[field]][at]
-  for (field in c("columns", "sources", "ensemble_groups")) {
+  for (field in intersect(c("columns", "sources", "ensemble_groups", "readings"), names(rows))) {
     rows[[field]] <- lapply(rows[[field]], `[`, at)
   }
+  if (!is.null(rows$others)) rows$others <- lapply(rows$others, take_rows, at)
   rows
 }
 
@@ -31,7 +32,7 @@ take_rows <- function(rows, at) {
 row_fields <- c(
   "subject", "row", "time", "position", "y", "weight", "group", "opens", "may_refit", "tick",
   "stamp",
-  "age", "known", "trained", "origin", "wanted"
+  "age", "known", "trained", "origin", "wanted", "own_weight"
 )
 
 # The same, without the subjects that have no row left.

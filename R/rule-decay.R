@@ -19,6 +19,14 @@
 #' for the Gaussian. Time and memory grow with that number of stamps, not with the stream. If all
 #' losses have faded, the weights stay as they last were, or fall back to the population's.
 #'
+#' @section Choosing the length:
+#' In [posl()], `half_life` and `bandwidth` may have several values. The rule then runs under each,
+#' and the fit follows the one whose forecasts have had the least loss over all subjects. `NULL`
+#' needs `history`, and is 1, 4, 16, 64 and 256 times its median gap between readings. `print()`
+#' shows the choice.
+#'
+#' @param choose `"online"` to go on choosing in the stream, or `"history"` to keep the choice that
+#'   the cross-validated forecasts of `history` made.
 #' @param half_life,bandwidth,width,full,zero Lengths of time: a `difftime`, or a positive number in
 #'   the units of the time column, which are days for dates, seconds for date-times, and rows when
 #'   there is no time column.
@@ -34,14 +42,14 @@ decay_none <- function() new_decay("none")
 
 #' @rdname decay_none
 #' @export
-decay_exponential <- function(half_life) {
-  new_decay("exponential", half_life = check_span(half_life, "half_life"))
+decay_exponential <- function(half_life = NULL, choose = c("online", "history")) {
+  tunable_decay("exponential", "half_life", half_life, choose)
 }
 
 #' @rdname decay_none
 #' @export
-decay_gaussian <- function(bandwidth) {
-  new_decay("gaussian", bandwidth = check_span(bandwidth, "bandwidth"))
+decay_gaussian <- function(bandwidth = NULL, choose = c("online", "history")) {
+  tunable_decay("gaussian", "bandwidth", bandwidth, choose)
 }
 
 #' @rdname decay_none

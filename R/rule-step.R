@@ -3,6 +3,9 @@
 # `state`, `subjects` and `candidates` have an element for each quantile. A state holds the
 # `population` and a store of `groups`. Without `forecasting`, the rows are only learned from.
 rule_step <- function(state, subjects, batch, candidates, features, spec, forecasting) {
+  if (is_tuned(spec$decay)) {
+    return(tuned_rule_step(state, subjects, batch, candidates, features, spec))
+  }
   groups <- batch_groups(spec$pooling, batch)
   batch$learning_group <- groups$learning
   batch$setting_group <- groups$setting

@@ -58,11 +58,9 @@ independent_features <- function(spec, design, batch) {
 
 # Each learner's model of the rows that are `used`.
 fit_library <- function(spec, batch, features, used) {
-  batch[c("weight", "fold", "folds")] <- list(batch$weight * used, rep(1L, length(used)), 1L)
+  batch$weight <- batch$weight * used
   lapply(spec$library$shared, function(learner) {
-    shared_cross_fit(
-      learner, batch, learner_design(learner, features$design, features$x)
-    )$models[[2]]
+    fit_once(learner, batch, learner_design(learner, features$design, features$x))
   })
 }
 

@@ -95,7 +95,7 @@ independent_spec <- function(spec, formula, learners, data) {
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   for (learner in learners) {
     if (needs_time(learner)) {
-      problem <- sprintf("%s forgets with time, and these rows have none.", learner$label)
+      problem <- sprintf("%s needs time, and these rows have none.", learner$label)
       stop_posl("unsupported", problem, "Leave it out, or use `posl()`.", argument = "learners")
     }
   }
@@ -122,7 +122,9 @@ independent_spec <- function(spec, formula, learners, data) {
 }
 
 # Two learners follow time only in that they take their rows one by one.
-needs_time <- function(learner) learner$follows_time && !learner$name %in% c("sgd", "quantile")
+needs_time <- function(learner) {
+  isTRUE(learner$tracks) || learner$follows_time && !learner$name %in% c("sgd", "quantile")
+}
 
 # A batch in which each row is a subject of its own, in the order `row`.
 independent_batch <- function(spec, data, source, columns, trouble, row = seq_len(nrow(data))) {

@@ -10,9 +10,9 @@
 \usage{
 decay_none()
 
-decay_exponential(half_life)
+decay_exponential(half_life = NULL, choose = c("online", "history"))
 
-decay_gaussian(bandwidth)
+decay_gaussian(bandwidth = NULL, choose = c("online", "history"))
 
 decay_window(width)
 
@@ -22,6 +22,9 @@ decay_plateau(full = 30, zero = 180, rate = 0.001)
 \item{half_life, bandwidth, width, full, zero}{Lengths of time: a \code{difftime}, or a positive number in
 the units of the time column, which are days for dates, seconds for date-times, and rows when
 there is no time column.}
+
+\item{choose}{\code{"online"} to go on choosing in the stream, or \code{"history"} to keep the choice that
+the cross-validated forecasts of \code{history} made.}
 
 \item{rate}{A number, at least 0 and below 1. The share lost for each unit of time, or for each
 unit of \code{full} if that is a \code{difftime}.}
@@ -52,6 +55,14 @@ The last three decays keep the sums of each time stamp within their reach, which
 for the Gaussian. Time and memory grow with that number of stamps, not with the stream. If all
 losses have faded, the weights stay as they last were, or fall back to the population's.
 }
+\section{Choosing the length}{
+
+In \code{\link[=posl]{posl()}}, \code{half_life} and \code{bandwidth} may have several values. The rule then runs under each,
+and the fit follows the one whose forecasts have had the least loss over all subjects. \code{NULL}
+needs \code{history}, and is 1, 4, 16, 64 and 256 times its median gap between readings. \code{print()}
+shows the choice.
+}
+
 \examples{
 nile <- data.frame(year = 1871:1970, flow = as.numeric(Nile))
 posl(flow ~ lags(flow, 1), nile, time = "year", decay = decay_exponential(half_life = 20))

@@ -19,7 +19,7 @@ candidates(object, ...)
 
 \method{weights}{posl_fit}(object, ..., learner = NULL)
 
-\method{coef}{posl_fit}(object, ...)
+\method{coef}{posl_fit}(object, ..., learner = NULL)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
@@ -27,16 +27,18 @@ candidates(object, ...)
 \item{...}{Must be empty.}
 
 \item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
-of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
-if there are several horizons.}
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by the
+outcome's name or \verb{_h2} if there are several outcomes or horizons.}
 
 \item{learner}{\code{NULL}, or the name of an \code{\link[=lrn_growing]{lrn_growing()}} in the library, to get the columns of
-its experts in the order they joined.}
+its experts in the order they joined. For \code{coef()}, the name of a historical
+\code{\link[=lrn_dlm]{lrn_dlm()}}, \code{\link[=lrn_gp]{lrn_gp()}} or \code{\link[=lrn_mtgp]{lrn_mtgp()}}, to get a list of its parameters in the
+outcomes' units.}
 }
 \value{
 \code{fitted()} and \code{residuals()} return a vector. \code{candidates()} and \code{weights()} return a
 matrix with a column for each learner, and \code{coef()} one with a row for each subject. With
-several horizons or quantiles, each gains one last dimension for them.
+several outcomes, horizons or quantiles, each gains one last dimension for them.
 }
 \description{
 \code{fitted()} gives the forecast that was made for each row before its outcome was seen, and

@@ -20,7 +20,8 @@ second two, and so on.}
 \value{
 A data frame with the id and time in their own names and classes, \code{horizon} and
 \code{forecast}, or a column such as \code{q0.9} for each of several quantiles, then the bounds of any
-intervals. It has \code{h} rows for each subject of the stream, or the rows of \code{newdata}.
+intervals. With several outcomes, each has these columns under its own name. It has \code{h} rows
+for each subject of the stream, or the rows of \code{newdata}.
 }
 \description{
 Steps up to the fit's largest \code{horizon} are direct forecasts, by the learners and weights of the

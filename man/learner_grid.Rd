@@ -28,11 +28,15 @@ risk(online_sl(n ~ 1, data.frame(n = as.numeric(sunspot.month)), grid))
 }
 \seealso{
 Other learners: 
+\code{\link{lrn_dlm}()},
 \code{\link{lrn_glm}()},
+\code{\link{lrn_gp}()},
 \code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_neighbours}()},
 \code{\link{lrn_quantile}()},
 \code{\link{lrn_quantreg}()},
+\code{\link{lrn_residual}()},
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
 \code{\link{lrn_sgd}()},

@@ -84,10 +84,14 @@ settings with application to solar power forecasting.
 \seealso{
 Other learners: 
 \code{\link{learner_grid}()},
+\code{\link{lrn_dlm}()},
 \code{\link{lrn_glm}()},
+\code{\link{lrn_gp}()},
 \code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_neighbours}()},
 \code{\link{lrn_quantile}()},
+\code{\link{lrn_residual}()},
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
 \code{\link{lrn_sgd}()},

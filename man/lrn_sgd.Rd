@@ -72,16 +72,20 @@ risk(fit)
 }
 \references{
 Benkeser, Ju, Lendle and van der Laan (2018). Online cross-validation-based ensemble
-learning. \doi{10.1002/sim.7320}
+learning.
 }
 \seealso{
 Other learners: 
 \code{\link{learner_grid}()},
+\code{\link{lrn_dlm}()},
 \code{\link{lrn_glm}()},
+\code{\link{lrn_gp}()},
 \code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_neighbours}()},
 \code{\link{lrn_quantile}()},
 \code{\link{lrn_quantreg}()},
+\code{\link{lrn_residual}()},
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
 \code{\link{lrn_window}()},

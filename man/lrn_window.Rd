@@ -25,6 +25,7 @@ bounds the time and memory of a learner that would otherwise keep all its rows.
 \details{
 The window counts a subject's rows for an individual learner, and time stamps for a historical
 one. Those without an outcome do not count. Lags and summaries still reach beyond it.
+For \code{\link[=lrn_dlm]{lrn_dlm()}} and the Gaussian processes it bounds what each fit starts from.
 }
 \examples{
 nile <- data.frame(flow = as.numeric(Nile))
@@ -36,11 +37,15 @@ risk(fit)
 \seealso{
 Other learners: 
 \code{\link{learner_grid}()},
+\code{\link{lrn_dlm}()},
 \code{\link{lrn_glm}()},
+\code{\link{lrn_gp}()},
 \code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_neighbours}()},
 \code{\link{lrn_quantile}()},
 \code{\link{lrn_quantreg}()},
+\code{\link{lrn_residual}()},
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
 \code{\link{lrn_sgd}()},

@@ -57,6 +57,7 @@ mixture(as.numeric(Nile)[-1], experts, model = inverse_loss)
 }
 \seealso{
 Other rules: 
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},

@@ -62,5 +62,5 @@ risk(update(fit, rows[4001:5000, ]))
 }
 \references{
 Benkeser, Ju, Lendle and van der Laan (2018). Online cross-validation-based ensemble
-learning. \doi{10.1002/sim.7320}
+learning.
 }

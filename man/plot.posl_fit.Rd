@@ -4,12 +4,20 @@
 \alias{plot.posl_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{posl_fit}(x, type = NULL, id = NULL, horizon = NULL, ..., tau = NULL)
+\method{plot}{posl_fit}(
+  x,
+  type = NULL,
+  id = NULL,
+  horizon = NULL,
+  ...,
+  tau = NULL,
+  outcome = NULL
+)
 }
 \arguments{
 \item{x}{A fit made by \code{\link[=posl]{posl()}}.}
 
-\item{type}{The panels to draw, as text. \code{NULL} is all that the fit's \code{keep} allows.}
+\item{type}{The panels to draw, as text. \code{NULL} is the first four, as far as \code{keep} allows.}
 
 \item{id}{The subject to show, as a value of the id column. \code{NULL} is the one with the most rows.}
 
@@ -18,12 +26,14 @@
 \item{...}{Must be empty.}
 
 \item{tau}{One of the fit's quantiles, for the weights and risks. \code{NULL} is the most central.}
+
+\item{outcome}{The name of one of the fit's outcomes. \code{NULL} is the first.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws any of four panels:
+Draws any of these panels:
 }
 \details{
 \itemize{
@@ -33,6 +43,8 @@ interval or else the outer quantiles.
 the others are shown together.
 \item \code{"risk"}: the risk of the ensemble and of each learner, over all subjects.
 \item \code{"share"}: the mean share of the weight that individual learners have, by the subject's row.
+\item \code{"readings"}: the risks by the number of readings that the subject had before.
+\item \code{"mape"}: the \code{\link[=average_mape]{average_mape()}} of all outcomes, from each such number on.
 }
 }
 \examples{

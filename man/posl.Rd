@@ -103,6 +103,7 @@ stamp have nothing to go by: their forecast is 0, and they are not scored.
    \code{pooled} \tab historical \tab Least squares on the formula's terms. \cr
    \code{pooled_last} \tab historical \tab Least squares on the last outcome. \cr
    \code{pooled_summaries} \tab historical \tab The terms, recent summaries of the outcome, the time gap. \cr
+   \code{pooled_dlm} \tab historical \tab For several outcomes with \code{history}: \code{\link[=lrn_dlm]{lrn_dlm()}}, fitted once. \cr
    \code{own_mean} \tab individual \tab The subject's mean. \cr
    \code{own_ewma_slow}, \code{own_ewma}, \code{own_ewma_fast} \tab individual \tab EWMAs: 0.05, 0.2 and 0.5. \cr
    \code{own_regression} \tab individual \tab \code{lrn_rls(0.995, start = "pooled")}. \cr
@@ -114,6 +115,14 @@ A learner that has nothing to go by yet gives the \emph{population's forecast}, 
 \code{pooled}.
 }
 
+\section{Several outcomes}{
+
+With \code{cbind(bili = log(bili), albumin) ~ ...}, each outcome has its own learners and weights, and
+results gain a dimension for them. Any may be missing in a row. All are forecast before any is
+learned from, so one enters another's formula only through \code{\link[=lags]{lags()}} and the summaries.
+\code{\link[=lrn_dlm]{lrn_dlm()}} and \code{\link[=lrn_mtgp]{lrn_mtgp()}} model them together.
+}
+
 \section{Horizons}{
 
 Each horizon has its own learners and weights. The forecast of a row at horizon \code{h} is made
@@ -122,8 +131,8 @@ before the subject's last \code{h - 1} rows arrive, or \code{h - 1} steps earlie
 
 \section{Limits}{
 
-At most 500 learners, 1,000 columns made by the formulas, horizon 1,000, and lags or windows of
-10,000. A number beyond 1e70 in size counts as not finite.
+At most 100 outcomes, 500 learners, 1,000 columns made by the formulas, horizon 1,000, and lags
+or windows of 10,000. A number beyond 1e70 in size counts as not finite.
 }
 
 \examples{

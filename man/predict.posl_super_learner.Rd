@@ -41,8 +41,8 @@
 \item{...}{Must be empty.}
 
 \item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
-of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
-if there are several horizons.}
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by the
+outcome's name or \verb{_h2} if there are several outcomes or horizons.}
 
 \item{tau}{The quantile to plot, if there are several. \code{NULL} is the most central.}
 }

@@ -7,21 +7,21 @@
 \usage{
 risk(object, ...)
 
-\method{risk}{posl_fit}(object, by = c("all", "subject"), ...)
+\method{risk}{posl_fit}(object, by = c("all", "subject", "readings"), ...)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
 
 \item{...}{Must be empty.}
 
-\item{by}{\code{"all"} for one table, or \code{"subject"} for one for each subject, which needs
-\code{keep = "all"}.}
+\item{by}{\code{"all"} for one table, \code{"subject"} for one for each subject, or \code{"readings"} for one
+for each number of rows that the subject had in the stream before. The last two need \code{keep = "all"}.}
 }
 \value{
-A data frame with a row for the ensemble, then one for each learner, for each horizon
-and quantile.
-Its columns are \code{learner}, \code{role}, \code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored),
-\code{risk} and \code{weight} (the learner's mean weight). With \code{by = "subject"}, the id comes first.
+A data frame with a row for the ensemble, then one for each learner, for each outcome,
+horizon and quantile. Its columns are \code{learner}, \code{role}, \code{outcome} (if there are several),
+\code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored), \code{risk} and \code{weight} (the learner's
+mean weight). The id or the \code{readings} come first.
 }
 \description{
 The risk is the weighted mean loss of forecasts that were made before their outcomes were seen,
@@ -33,4 +33,7 @@ leaves out the rows in which it slept. \code{decay} does not affect it.
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
 risk(fit)
 head(risk(fit, by = "subject"))
+}
+\seealso{
+\code{\link[=average_mape]{average_mape()}}
 }

@@ -26,6 +26,7 @@ table(mix$parameters$rule)
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},
 \code{\link{rule_ftrl}()},

@@ -45,6 +45,7 @@ tail(weights(fit), 3)
 
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_ewa}()},
 \code{\link{rule_ftrl}()},

@@ -62,6 +62,7 @@ mixture(y, experts, model = rule_fixed_share())
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ftrl}()},

@@ -54,6 +54,7 @@ mixture(y, experts, model = rule_ftrl(fun_reg = function(w) 10 * sum((w - 1 / 3)
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},

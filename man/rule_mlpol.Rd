@@ -47,6 +47,7 @@ posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", rule = rule_mlpol
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},

@@ -55,6 +55,7 @@ mixture(y, experts, model = rule_ridge())
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},

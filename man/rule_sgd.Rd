@@ -38,11 +38,12 @@ coef(mixture(y, experts, rule_sgd(scale = "logit"), loss_log()))
 }
 \references{
 Benkeser, Ju, Lendle and van der Laan (2018). Online cross-validation-based ensemble
-learning. \doi{10.1002/sim.7320}
+learning.
 }
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},

@@ -40,6 +40,7 @@ Personalized Online Machine Learning. \doi{10.48550/arXiv.2109.10452}
 \seealso{
 Other rules: 
 \code{\link{new_rule}()},
+\code{\link{rule_average}()},
 \code{\link{rule_best_of}()},
 \code{\link{rule_convex}()},
 \code{\link{rule_ewa}()},

@@ -36,8 +36,8 @@
 \item{x, object}{A mixture made by \code{\link[=mixture]{mixture()}}, or its summary.}
 
 \item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
-of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
-if there are several horizons.}
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by the
+outcome's name or \verb{_h2} if there are several outcomes or horizons.}
 }
 \value{
 \code{summary()} returns a list with \code{coefficients}, the data frame \code{losses}, \code{n.experts},

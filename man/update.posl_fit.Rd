@@ -21,12 +21,12 @@ the time and the columns that are known in advance; without \code{newdata} it gi
 the fit's column of weights if it has one, and are otherwise 1.}
 
 \item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
-of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by \verb{_h2}
-if there are several horizons.}
+of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by the
+outcome's name or \verb{_h2} if there are several outcomes or horizons.}
 }
 \value{
 \code{update()} returns the new fit. \code{predict()} returns a vector in the order of \code{newdata},
-or a matrix with a column for each of several horizons or quantiles.
+or a matrix with a column for each of several outcomes, horizons or quantiles.
 }
 \description{
 \code{update()} forecasts each new row, then learns from it. Its cost depends on the new rows, not on

@@ -243,6 +243,59 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_process_fit
+Rcpp::NumericVector core_process_fit(SEXP spec, SEXP sequences, int outcomes, double id, int threads);
+RcppExport SEXP _posl_core_process_fit(SEXP specSEXP, SEXP sequencesSEXP, SEXP outcomesSEXP, SEXP idSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sequences(sequencesSEXP);
+    Rcpp::traits::input_parameter< int >::type outcomes(outcomesSEXP);
+    Rcpp::traits::input_parameter< double >::type id(idSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_process_fit(spec, sequences, outcomes, id, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_process_track
+Rcpp::List core_process_track(SEXP rows, SEXP states, SEXP spec, SEXP readings, SEXP fits);
+RcppExport SEXP _posl_core_process_track(SEXP rowsSEXP, SEXP statesSEXP, SEXP specSEXP, SEXP readingsSEXP, SEXP fitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type readings(readingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fits(fitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_process_track(rows, states, spec, readings, fits));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_process_describe
+Rcpp::List core_process_describe(SEXP spec, SEXP model, int outcomes);
+RcppExport SEXP _posl_core_process_describe(SEXP specSEXP, SEXP modelSEXP, SEXP outcomesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type outcomes(outcomesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_process_describe(spec, model, outcomes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_gp_likelihood
+Rcpp::NumericVector core_gp_likelihood(SEXP spec, SEXP sequences, int outcomes, SEXP shift);
+RcppExport SEXP _posl_core_gp_likelihood(SEXP specSEXP, SEXP sequencesSEXP, SEXP outcomesSEXP, SEXP shiftSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sequences(sequencesSEXP);
+    Rcpp::traits::input_parameter< int >::type outcomes(outcomesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type shift(shiftSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_gp_likelihood(spec, sequences, outcomes, shift));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_pooled_rule
 Rcpp::List core_pooled_rule(SEXP rows, const Rcpp::List& jobs, SEXP spec, bool forecasting);
 RcppExport SEXP _posl_core_pooled_rule(SEXP rowsSEXP, SEXP jobsSEXP, SEXP specSEXP, SEXP forecastingSEXP) {
@@ -370,6 +423,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
+    {"_posl_core_process_fit", (DL_FUNC) &_posl_core_process_fit, 5},
+    {"_posl_core_process_track", (DL_FUNC) &_posl_core_process_track, 5},
+    {"_posl_core_process_describe", (DL_FUNC) &_posl_core_process_describe, 3},
+    {"_posl_core_gp_likelihood", (DL_FUNC) &_posl_core_gp_likelihood, 4},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
     {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 6},

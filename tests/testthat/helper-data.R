@@ -95,3 +95,33 @@ expect_refusal <- function(code, class) {
 mean_in_r <- function(refit = 1, called = identity) {
   new_learner(function(x, y) mean(called(y)), function(model, x) rep(model, nrow(x)), refit = refit)
 }
+
+# Subjects whose outcomes `y1`, `y2`, ... follow a state-space model, with some values missing.
+make_system <- function(subjects, times, a, loadings, noise = 0.3, missing = 0.15, seed = 1) {
+  set.seed(seed)
+  do.call(rbind, lapply(seq_len(subjects), function(id) {
+    states <- Reduce(
+      function(z, t) a %*% z + rnorm(nrow(a)), 1:times, rnorm(nrow(a)),
+      accumulate = TRUE
+    )
+    y <- t(
+      loadings %*% matrix(unlist(states[-1]), nrow(a))
+    ) + rnorm(times * nrow(loadings), sd = noise)
+    y <- 50 + y * rep(10^(seq_len(ncol(y)) - 2), each = times)
+    y[runif(length(y)) < missing] <- NA
+    data.frame(id, time = 1:times, y = y)
+  })) |>
+    stats::setNames(c("id", "time", paste0("y", seq_len(nrow(loadings)))))
+}
+
+three_outcomes <- function(subjects, times, ...) {
+  a <- rbind(c(0.9, 0.2), c(-0.1, 0.6))
+  make_system(subjects, times, a, rbind(c(1, 0), c(0.5, 1), c(-1, 0.5)), ...)
+}
+
+fit_three <- function(data, historical = list(), individual = list(), ...) {
+  quietly(posl(
+    cbind(y1, y2, y3) ~ 1, data, "id", "time",
+    historical = historical, individual = individual, ...
+  ))
+}

@@ -26,6 +26,12 @@ format_fits <- function() {
         individual = list(lrn_sgd(initial = 5), lrn_growing(epoch = 3)),
         ensembles = posl_ensemble(rule_softmax(~arm)), cv = cv_rolling_origin(gap = 1, v = 2)
       ),
+      joint = fit_panel(
+        early,
+        formula = cbind(y, x) ~ 1, decay = decay_exponential(c(2, 9)),
+        historical = list(lrn_dlm(iterations = 2, refit = 100), lrn_neighbours(k = 1)),
+        individual = list(lrn_mtgp(refit = Inf), lrn_residual(lrn_mean(), lrn_gp(refit = Inf)))
+      ),
       layered = mixture(advice$y, advice$x, "BOA", quantiles, intervals = interval_aci()),
       independent = super_learner(
         y ~ x + arm, early,

@@ -82,6 +82,13 @@ sweep_cases <- function() {
       individual = list(lrn_rls(), mean_in_r()), horizon = 1:2,
       cv = cv_rolling_window(4, 1, gap = 1, batch = 2, v = 2)
     ),
+    `several outcomes` = list(
+      formula = cbind(y, odds = y / (1 - y)) ~ lags(y, 1) + x + arm,
+      history = make_history(times = 10),
+      historical = list(lrn_glm(), lrn_dlm(iterations = 3), lrn_residual(lrn_gp(), lrn_mtgp())),
+      individual = list(lrn_mtgp(), lrn_neighbours(lrn_gp(), 2), lrn_residual(lrn_glm(), lrn_gp())),
+      rule = rule_select(), decay = decay_gaussian(c(1, 3))
+    ),
     `peers and ensembles` = c(few, list(
       horizon = 1:2, loss = loss_log(), rule = rule_sgd(scale = "logit"),
       formula = y ~ lags(y, 1) + x + group_mean(y, arm) + network_mean(

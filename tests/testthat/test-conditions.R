@@ -27,7 +27,7 @@ test_that("bad columns are named", {
   expect_refusal(fit_visits(transform(visits, y = c("1", "2", "n/a", "4"))), "outcome_type")
   expect_refusal(fit_visits(transform(visits, y = factor(y))), "outcome_type")
   expect_refusal(fit_visits(transform(visits, y = letters[y]), log(y) ~ 1), "outcome_type")
-  expect_refusal(fit_visits(formula = cbind(y, x) ~ 1), "outcome_type")
+  expect_refusal(fit_visits(formula = I(cbind(y, x)) ~ 1), "outcome_type")
   expect_refusal(fit_visits(formula = y ~ lags(id)), "column_type")
   expect_refusal(fit_visits(transform(visits, day = letters[day])), "column_type")
   expect_refusal(fit_visits(transform(visits, x = I(as.list(x)))), "column_type")
@@ -67,7 +67,7 @@ test_that("bad arguments are refused before any work", {
   expect_refusal(fit_visits(historical = lrn_glm(refit = Inf)), "unsupported")
   expect_refusal(lrn_ewma(0), "argument")
   expect_refusal(lrn_glm(binomial("probit")), "argument")
-  expect_refusal(decay_exponential(), "argument")
+  expect_refusal(decay_window(), "argument")
   calls <- expression(
     fit_visits(horizon = 0), fit_visits(weights = 1:2), fit_visits(step = -1),
     posl(y ~ x, visits, id = 1),

@@ -63,3 +63,54 @@ test_that("an offline learner that stays ahead does not retire", {
     )
   }
 })
+
+test_that("a residual learner adds the subject's own model of the population's errors", {
+  panel <- make_panel()
+  run <- function(learner, role = "historical") {
+    run_learner(learner, role, y ~ x, panel, "id", "time", history = make_history())
+  }
+  base <- run(lrn_glm())
+  earlier_mean <- function(x) c(0, head(cumsum(x) / seq_along(x), -1))
+  for (role in c("historical", "individual")) {
+    expect_equal(
+      run(lrn_residual(lrn_glm(), lrn_mean()), role),
+      base + ave(panel$y - base, panel$id, FUN = earlier_mean)
+    )
+  }
+  expect_refusal(run(lrn_residual(lrn_glm(), lrn_glm("poisson"))), "unsupported")
+  expect_refusal(lrn_growing(lrn_residual()), "unsupported")
+})
+
+test_that("a GP of the errors finds what the population's model leaves out", {
+  rows <- three_outcomes(20, 30)
+  plain <- lrn_dlm(1, penalty = 1e4)
+  learners <- list(plain, lrn_residual(plain, lrn_gp()), lrn_residual(plain, lrn_mtgp()))
+  risks <- matrix(
+    risk(fit_three(rows[rows$id > 10, ], learners, history = rows[rows$id <= 10, ]))$risk, 4
+  )
+  expect_true(all(risks[3:4, 1] < 0.7 * risks[2, 1]))
+})
+
+test_that("a neighbours learner is fitted to the most similar subjects", {
+  history <- make_history(subjects = 12, ragged = FALSE)
+  own <- make_panel(subjects = 1, times = 9, ragged = FALSE)
+  profiles <- tapply(history$y, history$id, function(y) mean(head(y, -1)))
+  slow <- vapply(2:9, function(t) {
+    nearest <- names(sort(abs(profiles - mean(own$y[1:(t - 1)]))))[1:3]
+    predict(lm(y ~ x, history[history$id %in% nearest, ]), own[t, ])
+  }, 0)
+  run <- function(learner, ...) {
+    run_learner(learner, "individual", y ~ x, own, "id", "time", ...)[-1]
+  }
+  expect_equal(run(lrn_neighbours(lrn_glm(), 3, refit = 1), history = history), slow)
+  expect_equal(
+    run(lrn_neighbours(mean_in_r(), 4, by = ~arm), history = history),
+    rep(mean(history$y[history$arm == own$arm[1]]), 8)
+  )
+  alike <- history[history$arm == own$arm[1], ]
+  expect_equal(
+    run(lrn_neighbours(lrn_gp(), 4, by = ~arm), history = history),
+    run_learner(lrn_gp(refit = Inf), "historical", y ~ x, own, "id", "time", history = alike)[-1],
+    tolerance = 1e-6
+  )
+})

@@ -1,0 +1,100 @@
+# Ties the checked arguments to the data: parses the formulas and notes the columns' classes.
+complete_spec <- function(spec, formula, parts, data, history) {
+  layout <- spec$layout
+  reserved <- c(layout$id, layout$time, layout$weights)
+  check_has_columns(data, reserved, "data")
+  if (anyDuplicated(reserved)) {
+    stop_posl(
+      "argument", "`id`, `time` and `weights` must name different columns.",
+      argument = "id"
+    )
+  }
+  spec$layout <- index_layout(layout, data)
+  spec$formula <- deparse1(formula)
+  plan <- function(outcome) {
+    planner <- new_planner(formula, names(data), reserved, !is.null(layout$step), outcome)
+    plan_outcome(spec, planner, parts, data, history)
+  }
+  first <- plan(1)
+  warn_numbers_as_text(first$plan, data)
+  join_outcomes(
+    c(list(first), lapply(seq_along(first$plan$outcomes)[-1], plan)),
+    c("plan", "library", "rule", "pooling", "ensembles")
+  )
+}
+
+# `parts` are the user's `historical` and `individual` learners and `ensembles`.
+plan_outcome <- function(spec, planner, parts, data, history) {
+  layout <- spec$layout
+  setting <- list(
+    loss = spec$loss, outcomes = planner$outcomes, step = layout$step, time = layout$time_prototype,
+    initial_rows = NROW(history), initial_rounds = spec$cv$shared * spec$cv$first_window
+  )
+  spec$library <- new_library(parts$historical, parts$individual, planner, spec$cv, setting)
+  spec <- add_ensembles(
+    plan_weighting(spec, spec$loss, planner), parts$ensembles %||% list(), planner
+  )
+  spec$plan <- finish_plan(planner)
+  spec$layout$prototypes <- used_prototypes(unique(unlist(spec$plan$columns)), data, history)
+  with_decay <- function(weighting) {
+    weighting$decay <- if (is_tuned(weighting$decay)) {
+      bind_tuned_decay(weighting$decay, layout$time_prototype, typical_gap(history, layout))
+    } else {
+      bind_decay(weighting$decay, layout$time_prototype)
+    }
+    weighting
+  }
+  spec <- with_decay(spec)
+  spec$ensembles <- lapply(spec$ensembles, with_decay)
+  if (is.null(history)) {
+    check_can_start(spec$library)
+  } else {
+    spec$plan <- freeze_variables(spec$plan, history)
+  }
+  spec$plan <- raw_polynomials(spec$plan)
+  spec
+}
+
+used_prototypes <- function(columns, data, history) {
+  check_has_columns(data, columns, "data")
+  prototypes <- column_prototypes(data, columns, "data")
+  if (!is.null(history)) {
+    check_has_columns(history, columns, "history")
+    # A column that is all missing says nothing about its type.
+    untyped <- columns[vapply(prototypes, is.logical, NA)]
+    untyped <- untyped[vapply(untyped, function(column) all(is.na(data[[column]])), NA)]
+    prototypes[untyped] <- column_prototypes(history, untyped, "history")
+  }
+  prototypes
+}
+
+# Adds the classes of the id and the time, and puts the step in the units of time.
+index_layout <- function(layout, data) {
+  layout$id_prototype <- column_prototypes(data, layout$id, "data")[1][[1]]
+  layout$time_prototype <- column_prototypes(data, layout$time, "data")[1][[1]] %||% integer()
+  if (column_kind(layout$time_prototype) == "text" || is.logical(layout$time_prototype)) {
+    stop_column(
+      layout$time, "data",
+      sprintf("is %s, which cannot be a time", class(layout$time_prototype)[1]),
+      "Convert it with `as.numeric()`, `as.Date()` or `as.POSIXct()`."
+    )
+  }
+  if (!is.null(layout$step)) {
+    if (is.null(layout$time)) stop_argument("step", "NULL when there is no `time`", layout$step)
+    layout$step <- span_in_units(layout$step, "step", layout$time_prototype)
+  }
+  layout
+}
+
+check_can_start <- function(library) {
+  for (learner in library$shared) {
+    if (is.infinite(learner$schedule[["every"]])) {
+      stop_posl(
+        "unsupported",
+        sprintf("Learner `%s` is fitted only to `history`, and there is none.", learner$id),
+        "Give `history`, or a finite `refit`.",
+        argument = "historical"
+      )
+    }
+  }
+}

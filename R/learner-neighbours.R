@@ -1,0 +1,145 @@
+#' A learner fitted to the most similar subjects
+#'
+#' For each subject, finds the `k` other subjects that are most like it, and fits `learner` to their
+#' rows. This is the subpopulation model of Liu and Hauskrecht (2017). It is the same in either role
+#' of the library, and costs several fits for each subject, those of `history` included.
+#'
+#' The distance is Euclidean, on columns that are standardised over the subjects. The other
+#' subjects' rows are taken in whenever they have grown by a quarter. A subject of whom nothing is
+#' known yet, or who has no neighbours, gets the population's forecast.
+#'
+#' @param learner A learner that does not forget with time and is not made of others.
+#' @param k A whole number.
+#' @param by `NULL` to compare the subjects' mean outcomes so far, or a one-sided formula of what to
+#'   compare, such as `~ age + sex`.
+#' @param refit `NULL`, or a whole number: after how many of a subject's rows its neighbours are
+#'   chosen again. With `NULL`, whenever its rows have doubled.
+#' @inherit lrn_mean return
+#' @inherit lrn_dlm references
+#' @family learners
+#' @export
+#' @examples
+#' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time",
+#'   historical = list(all = lrn_glm(), similar = lrn_neighbours(lrn_glm(), k = 20)),
+#'   individual = list()
+#' )
+#' risk(fit)
+lrn_neighbours <- function(learner = lrn_glm(), k = 50, by = NULL, refit = NULL) {
+  check_member(learner, "learner")
+  if (needs_time(learner) && !is_process(learner) || !is.null(learner$members)) {
+    stop_argument("learner", "one that neither forgets nor is made of others", learner$label)
+  }
+  if (!is.null(by) && !rlang::is_formula(by, lhs = FALSE)) {
+    stop_argument("by", "NULL or a one-sided formula, such as `~ age + sex`", by)
+  }
+  k <- check_count(k, "k")
+  # The second member only stands for the columns to compare.
+  neighbours <- wrapper_part(
+    "posl_learner_neighbours", "neighbours",
+    sprintf("lrn_neighbours(%s, k = %.0f)", learner$label, k),
+    list(learner, lrn_glm(formula = by)), c(k = k),
+    keeps_rows = TRUE, tracks = TRUE, pools = TRUE, choices = new_schedule(refit, growth = 1)
+  )
+  replace(neighbours, "schedule", list(new_schedule(NULL, growth = 0.25)))
+}
+
+settle_neighbours <- function(learner, setting) {
+  setting <- replace(later_setting(setting), "role", "historical")
+  learner$members[[1]] <- member <- settle_learner(learner$members[[1]], setting)
+  means <- lapply(setting$outcomes, function(outcome) call("rolling_mean", outcome, Inf))
+  learner$members[[2]]$formula <- learner$members[[2]]$formula %||%
+    eval(call("~", Reduce(function(a, b) call("+", a, b), means)), baseenv())
+  replace(learner, c("gives_mean", "outcome_range"), member[c("gives_mean", "outcome_range")])
+}
+
+#' @export
+shared_step.posl_learner_neighbours <- function(learner, state, batch, design) {
+  member <- learner$members[[1]]
+  if (is_process(member)) {
+    return(normal_forecast(batch, for_all_outcomes(batch, {
+      chosen <- neighbour_fits(learner, state, joint_batch(batch), design, process_columns(batch))
+      result <- follow_subjects(member, state$subjects, batch, chosen$fits)
+      c(result, list(state = c(chosen$state, result["subjects"])))
+    })))
+  }
+  chosen <- neighbour_fits(learner, state, batch, design, list())
+  list(
+    state = chosen$state, unfitted = chosen$fits$version == 0,
+    forecast = shared_forecast(member, chosen$fits, batch, design$members[[1]])
+  )
+}
+
+# The learner's own "fit" is the pool to choose from: its `examples`, each subject's `rows` in them,
+# and its `profile`, the latest values of the `columns` to compare, over their `scale`.
+#' @export
+fit_model.posl_learner_neighbours <- function(learner, previous, examples, context) {
+  by <- context$design$members[[2]]
+  compared <- by$order[by$order <= by$measured | !is.na(by$factor[by$order])]
+  columns <- context$design$lead + by$within[compared]
+  keys <- unique(examples$key)
+  keys <- keys[order_keys(keys)]
+  rows <- unname(split.default(seq_along(examples$key), match(examples$key, keys)))
+  profile <- examples$x[vapply(rows, max, 0L), columns, drop = FALSE]
+  scale <- apply(profile, 2, stats::sd, na.rm = TRUE)
+  varies <- which(scale > 0)
+  list(
+    examples = examples, keys = keys, rows = rows, columns = columns[varies], scale = scale[varies],
+    profile = t(profile[, varies, drop = FALSE]) / scale[varies]
+  )
+}
+
+#' @export
+shared_forecast.posl_learner_neighbours <- function(learner, fits, batch, design) NULL
+
+# The member's `fits` for a batch, and the `state`: the `pool`, and a store of each subject's
+# `model` and of the count of its rows at which the next is `due`. The `lead` columns go first.
+neighbour_fits <- function(learner, state, batch, design, lead) {
+  design[c("x", "lead")] <- list(c(lead, design$x), length(lead))
+  pool <- shared_step.posl_learner(learner, state$pool, batch, design)
+  chosen <- core_store_get(state$chosen, batch$keys, 1L)[[1]]
+  models <- lapply(chosen, `[[`, "model")
+  latest <- seq_along(models) * (lengths(models) > 0)
+  version <- integer(length(batch$y))
+  for (at in which(!pool$unfitted)) {
+    s <- batch$subject[at]
+    known <- batch$known[at]
+    if (known >= (chosen[[s]]$due %||% 0)) {
+      model <- fit_neighbours(learner, pool$fits$models[[pool$fits$version[at]]], batch, design, at)
+      if (!is.null(model)) {
+        wait <- max(learner$choices[["every"]], learner$choices[["growth"]] * known)
+        chosen[[s]] <- list(model = model, due = known + wait)
+        models[[latest[s] <- length(models) + 1L]] <- model
+      }
+    }
+    version[at] <- latest[s]
+  }
+  list(
+    fits = list(models = models, version = version),
+    state = list(pool = pool$state, chosen = core_store_put(state$chosen, batch$keys, list(chosen)))
+  )
+}
+
+# The member's model for the row `at`, or NULL.
+fit_neighbours <- function(learner, pool, batch, design, at) {
+  own <- c(design_matrix(design, at))[pool$columns] / pool$scale
+  others <- which(pool$keys != batch$keys[batch$subject[at]])
+  if (all(is.na(own)) || length(others) == 0) {
+    return(NULL)
+  }
+  squares <- (pool$profile[!is.na(own), others, drop = FALSE] - own[!is.na(own)])^2
+  # A value that is not known lies as far off as that of a subject drawn at random.
+  nearest <- utils::head(
+    order(colSums(replace(squares, is.na(squares), 2))), learner$parameters[["k"]]
+  )
+  examples <- take_examples(pool$examples, sort(unlist(pool$rows[others[nearest]])))
+  member <- learner$members[[1]]
+  if (is_process(member)) {
+    return(fit_model(member, NULL, examples, list(batch = batch, step = batch$known[at])))
+  }
+  x <- bind_examples(list(examples), length(design$x))$x
+  design <- design$members[[1]]
+  design$x <- matrix_columns(x[, design$within, drop = FALSE])
+  rows <- take_rows(batch, rep(at, nrow(x)))
+  rows[c("y", "weight", "tick")] <- examples[c("y", "weight", "tick")]
+  fit_once(member, rows, design)
+}

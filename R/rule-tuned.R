@@ -1,0 +1,93 @@
+# A decay whose length is chosen among several, its `grid`.
+
+tunable_decay <- function(name, arg, spans, choose) {
+  choose <- check_choice(choose, "choose", c("online", "history"))
+  make <- function(span) {
+    do.call(new_decay, c(name, stats::setNames(list(check_span(span, arg)), arg)))
+  }
+  if (length(spans) == 1) {
+    return(make(spans))
+  }
+  if (!is.null(spans) && (length(spans) == 0 || !is.atomic(spans))) {
+    stop_argument(arg, "lengths of time", spans)
+  }
+  check_limit(length(spans), 50, sprintf("The length of `%s`", arg))
+  new_part(
+    "posl_decay", name, sprintf("decay_%s(%s chosen %s)", name, arg, sub("h", "on h", choose)),
+    grid = lapply(seq_along(spans), function(i) make(spans[i])), setting = arg, choose = choose
+  )
+}
+
+is_tuned <- function(decay) !is.null(decay$choose)
+
+# `gap` is the typical time between two rows of a subject in `history`, or NULL if there is none.
+bind_tuned_decay <- function(decay, time_prototype, gap) {
+  if (is.null(gap) && (length(decay$grid) == 0 || decay$choose == "history")) {
+    stop_posl(
+      "unsupported", sprintf("%s needs `history`.", decay$label),
+      sprintf(
+        "Give `history`, or one or several values of `%s` to choose from online.", decay$setting
+      ),
+      argument = "decay"
+    )
+  }
+  if (length(decay$grid) == 0) {
+    decay$grid <- tunable_decay(decay$name, decay$setting, gap * 4^(0:4), "online")$grid
+  }
+  grid <- lapply(decay$grid, bind_decay, time_prototype)
+  # The longest is the first of equals.
+  replace(decay, "grid", list(grid[order(-gather(grid, "parameters"))]))
+}
+
+typical_gap <- function(history, layout) {
+  if (is.null(history)) {
+    return(NULL)
+  }
+  rows <- read_panel(new_fit(list(layout = layout, horizon = 1)), history, "history", NULL, NULL)
+  by_subject <- order(rows$subject, method = "radix")
+  gaps <- diff(rows$time[by_subject])[diff(rows$subject[by_subject]) == 0]
+  if (length(gaps) > 0) stats::median(gaps) else 1
+}
+
+# rule_step() under each decay, then a choice by the losses of all subjects. The `steps` of the
+# state, and each subject's state, have an element for each decay and one for the choice.
+tuned_rule_step <- function(state, subjects, batch, candidates, features, spec) {
+  run <- function(i, batch, candidates, spec) {
+    own <- lapply(subjects, lapply, `[[`, i)
+    rule_step(state$steps[[i]], own, batch, candidates, features, spec, forecasting = TRUE)
+  }
+  grid <- spec$decay$grid
+  runs <- lapply(seq_along(grid), function(i) {
+    run(i, batch, candidates, replace(spec, "decay", grid[i]))
+  })
+  by_quantile <- function(results, part) .mapply(list, lapply(results, `[[`, part), NULL)
+  if (spec$decay$choose == "history" && batch$mode != "history") batch$score_weight[] <- 0
+  batch$group <- NULL
+  chooser <- list(
+    rule = rule_select(), pooling = pool_full(), decay = decay_none(), loss = spec$loss
+  )
+  choice <- run(length(grid) + 1, batch, by_quantile(runs, "forecasts"), chooser)
+  steps <- c(runs, list(choice))
+  list(
+    state = list(
+      steps = lapply(steps, `[[`, "state"),
+      chosen = which.max(vapply(choice$weights[[1]], function(share) share[length(share)], 0))
+    ),
+    subjects = lapply(by_quantile(steps, "subjects"), function(each) .mapply(list, each, NULL)),
+    forecasts = choice$forecasts,
+    weights = Map(function(each, shares) {
+      .mapply(function(...) Reduce(`+`, Map(`*`, list(...), shares)), each, NULL)
+    }, by_quantile(runs, "weights"), choice$weights)
+  )
+}
+
+# The fit's decay, as it was last chosen for the first output.
+decay_in_force <- function(fit) {
+  decay <- fit$spec$decay
+  if (!is_tuned(decay)) {
+    return(decay$label)
+  }
+  paste(
+    decay$grid[[fit$state$lanes[[1]]$rule$chosen]]$label, "chosen", sub("h", "on h", decay$choose)
+  )
+}

@@ -117,6 +117,26 @@ core_all_usable <- function(numbers) {
     .Call(`_posl_core_all_usable`, numbers)
 }
 
+core_sim_arima <- function(model, innovations, burn_in, n) {
+    .Call(`_posl_core_sim_arima`, model, innovations, burn_in, n)
+}
+
+core_sim_mar <- function(settings, tables, series, with_means) {
+    .Call(`_posl_core_sim_mar`, settings, tables, series, with_means)
+}
+
+core_sim_regimes <- function(settings, lengths, regime, seen) {
+    .Call(`_posl_core_sim_regimes`, settings, lengths, regime, seen)
+}
+
+core_series_features <- function(series, settings) {
+    .Call(`_posl_core_series_features`, series, settings)
+}
+
+core_search_target <- function(settings) {
+    .Call(`_posl_core_search_target`, settings)
+}
+
 core_store_get <- function(store, keys, slots) {
     .Call(`_posl_core_store_get`, store, keys, slots)
 }

@@ -2,7 +2,7 @@
 # in formulas that were written in different places.
 resolve_code <- function(code, planner, env = NULL) {
   env <- env %||% planner$env
-  code <- resolve_specials(code, env, planner)
+  code <- resolve_specials(rename_own_specials(code, env, planner), env, planner)
   called <- setdiff(called_names(code), special_names)
   free <- free_in(code, character())$free
   outside <- setdiff(intersect(free, all.vars(code)), c(planner$data_columns, "."))
@@ -16,6 +16,25 @@ resolve_code <- function(code, planner, env = NULL) {
     }
   }
   do.call(substitute, list(code, renamed))
+}
+
+# These names are plain enough that a user may have a function of their own by one of them.
+rename_own_specials <- function(code, env, planner) {
+  plain <- intersect(c("recent", "reported", "group_mean", "network_mean"), called_names(code))
+  for (name in plain) {
+    own <- get0(name, env, mode = "function")
+    if (is.null(own) || identical(own, get(name, topenv()))) next
+    code <- rename_calls(code, name, store_object(planner, paste0(name, "_"), own))
+  }
+  code
+}
+
+rename_calls <- function(code, from, to) {
+  if (rlang::is_call(code, from, ns = "")) code[[1]] <- as.symbol(to)
+  for (i in seq_along(code)[-1]) {
+    if (is.call(code[[i]])) code[[i]] <- rename_calls(code[[i]], from, to)
+  }
+  code
 }
 
 # Returns the name that the object is stored by.
@@ -41,6 +60,9 @@ store_network <- function(planner, network) {
 # Computes the settings of lags and summaries, as in `lags(y, 1:p)`. A network is too large to
 # stand in the code, so the planner keeps it under a name.
 resolve_specials <- function(code, env, planner) {
+  if (rlang::is_call(code, "recent", n = 1, ns = c("", "posl"))) {
+    code <- do.call(recent, list(code[[2]]))
+  }
   name <- special_called(code)
   if (is.null(name)) {
     for (i in seq_along(code)[-1]) {

@@ -109,3 +109,25 @@ special_called <- function(code) {
   if (rlang::is_call(head, "::") && identical(head[[2]], quote(posl))) head <- head[[3]]
   if (is.symbol(head) && as.character(head) %in% special_names) as.character(head)
 }
+
+#' A variable's recent past, as a set of terms
+#'
+#' In a formula, `recent(y)` stands for the summaries that the default library uses: the last value,
+#' the distances from it of the median of 3, the minimum of 2, two moving averages and the mean so
+#' far, the standard deviation of the last 5, and the time since the last reading. They suit trees
+#' and additive models as well as linear ones.
+#'
+#' @inheritParams lags
+#' @return The terms, as code.
+#' @export
+#' @examples
+#' lake <- data.frame(level = as.numeric(LakeHuron))
+#' risk(posl(level ~ recent(level), lake, individual = list()))
+recent <- function(x) {
+  substitute((
+    lags(x, 1) + I(rolling_median(x, 3) - lags(x, 1)) + I(rolling_min(x, 2) - lags(x, 1)) +
+      I(rolling_ewma(x, 0.3) - lags(x, 1)) + I(rolling_ewma(x, 0.1) - lags(x, 1)) +
+      I(rolling_mean(x, Inf) - lags(x, 1)) + rolling_sd(x, 5) + sqrt(time_since(x)) +
+      I(sqrt(time_since(x)) * (rolling_ewma(x, 0.1) - lags(x, 1)))
+  ))
+}

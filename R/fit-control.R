@@ -11,7 +11,8 @@
 #'   `residuals()` need. With `"none"`, the fit does not grow with the stream, unless a learner
 #'   keeps its rows; [risk()], `coef()`, `predict()` and `forecast()` still work.
 #' @param distribute Must be `FALSE`: all work runs in this R process.
-#' @param progress `TRUE` or `FALSE`. Whether a call with very many rows shows a progress bar.
+#' @param progress `TRUE` or `FALSE`. Whether a call that takes over two seconds shows its
+#'   progress. If it is not given, each call does so only in an interactive R.
 #' @param seed A whole number. Learners written in R are seeded from it, by learner, subject and
 #'   step, so their results do not depend on how the rows are cut into calls. R's own random number
 #'   stream is left as it was.
@@ -34,7 +35,7 @@ posl_control <- function(threads = getOption("posl.threads", 2),
     list(
       threads = check_count(threads, "threads", max = 1024),
       keep = check_choice(keep, "keep", c("all", "forecasts", "none")),
-      progress = check_flag(progress, "progress"),
+      progress = if (!missing(progress)) check_flag(progress, "progress"),
       seed = sprintf("%.0f", check_count(seed, "seed", min = -Inf))
     ),
     class = "posl_control"

@@ -18,6 +18,8 @@
 #'   `forecast`, or a column such as `q0.9` for each of several quantiles, then the bounds of any
 #'   intervals. With several outcomes, each has these columns under its own name. It has `h` rows
 #'   for each subject of the stream, or the rows of `newdata`.
+#' @rawNamespace S3method(forecast::forecast, posl_fit)
+#' @rawNamespace S3method(fabletools::forecast, posl_fit)
 #' @export
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", horizon = 1:2)
@@ -34,7 +36,7 @@ forecast.posl_fit <- function(object, h = NULL, newdata = NULL, ...) {
     stop_argument("h", "NULL when `newdata` is given", h)
   }
   trouble <- new_trouble()
-  rows <- read_future_rows(fit, check_data(newdata, "newdata"), "newdata", trouble)
+  rows <- read_future_rows(fit, fit_data(fit, newdata, "newdata"), "newdata", trouble)
   ahead <- rank_within(rows$subject)
   check_reach(fit$spec, max(ahead))
   forecast <- forecast_ahead(fit, rows, ahead)
@@ -139,6 +141,9 @@ next_rows <- function(fit, keys, h) {
     covariates[setdiff(names(covariates), c(layout$id, layout$time))], `[`, owner
   )
   time <- clocks$last[owner] + gap[owner] * seq_len(h)
+  if (!is.null(layout$calendar)) {
+    time <- calendar_times(clocks$first[owner], clocks$last[owner], seq_len(h), layout)
+  }
   # Without a time column, the frame's own is there only to give it rows.
   index <- user_frame(fit, keys[owner], time, list())
   list2DF(c(covariates, index[setdiff(names(index), names(covariates))]))

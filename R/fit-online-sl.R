@@ -33,7 +33,11 @@
 online_sl <- function(formula, data, learners = NULL, ..., rule = NULL, loss = loss_square(),
                       cv = cv_rolling_origin()) {
   check_given(formula, "formula")
-  check_given(data, "data")
+  if (inherits(formula, "sl3_Task")) {
+    if (!missing(data)) learners <- data
+    data <- formula
+    formula <- task_formula(data)
+  }
   fixed <- intersect(...names(), c("historical", "individual", "pooling"))
   if (length(fixed) > 0) {
     stop_posl(
@@ -43,13 +47,15 @@ online_sl <- function(formula, data, learners = NULL, ..., rule = NULL, loss = l
     )
   }
   check_part(loss, "loss", "posl_loss", "loss_square()")
-  check_part(cv, "cv", "posl_cv", "cv_rolling_origin()")
-  learners <- if (is.null(learners)) {
-    structure(learner_grid(lrn_sgd, method = sgd_methods), class = "posl_beside_defaults")
-  } else {
-    check_learners(learners, "learners")
+  given <- unpack_call(formula, data)
+  index <- utils::modifyList(given[intersect(c("id", "time"), names(given))], list(...))
+  cv <- stream_scheme(cv, missing(cv), given, index[["id"]], index[["time"]])
+  if (is.null(learners)) {
+    learners <- list(learner_grid(lrn_sgd, method = sgd_methods), default_learners())
   }
-  if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
+  if (length(with_defaults(learners, "learners", lrn_mean())) == 0) {
+    stop_argument("learners", "at least one learner", learners)
+  }
   if (is.null(rule)) {
     rule <- if (loss$name == "square" || !has_gradient(loss)) rule_convex() else rule_sgd()
   }

@@ -49,7 +49,11 @@
 #'
 #' @param formula A formula, such as `log(bili) ~ lags(log(bili), 1:2) + age`. The outcome is
 #'   numeric or logical. `.` stands for all columns but the outcome, id, time and weights.
-#' @param data A data frame with a row for each subject and time.
+#'   An \pkg{sl3} task may stand for both this and `data`.
+#' @param data A data frame with a row for each subject and time. A tsibble, `ts`, `zoo` or `xts`
+#'   series or an sl3 task also gives the `id`, `time` and `weights` that it has. Several keys
+#'   become one id, a series' index is called `time`, and an index of weeks, months or quarters sets
+#'   `step`.
 #' @param id The name of the column that tells subjects apart, or `NULL` for one series.
 #' @param time The name of a numeric, `Date`, `POSIXct` or `difftime` column, or `NULL` if each
 #'   subject's rows are in order and equally spaced.
@@ -65,11 +69,14 @@
 #' @param ensembles A list of combinations that become candidates too; see [posl_ensemble()].
 #' @param loss What is being forecast; see [loss_square()].
 #' @param horizon Whole numbers: how many rows, or steps, ahead to forecast.
-#' @param cv What trains and what validates; see [cv_rolling_origin()].
+#' @param cv What trains and what validates; see [cv_rolling_origin()]. The rolling folds of
+#'   \pkg{origami} are taken as that scheme, as are those of a task.
 #' @param intervals `NULL`, or how to calibrate intervals; see [interval_aci()].
 #' @param step `NULL`, or the spacing of the time grid, as a `difftime` or a number in the units of
 #'   `time`. Lags and horizons then count steps rather than readings, and each subject's times must
-#'   lie a whole number of steps apart.
+#'   lie a whole number of steps apart. Dates and date-times also take text such as `"month"`,
+#'   `"2 weeks"` or `"15 mins"`. Any day of a month stands for the month, and days follow the wall
+#'   clock through daylight saving.
 #' @param weights `NULL`, the name of a column, or a number for each row of `data`. Weights are not
 #'   negative. They weigh a row's loss for the learners, the rule and [risk()].
 #' @param control Threads, seed and what to log; see [posl_control()].
@@ -95,31 +102,29 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
                  intervals = NULL,
                  step = NULL, weights = NULL, control = posl_control()) {
   check_no_dots(...)
-  check_given(formula, "formula")
-  check_data(data, "data")
-  if (!is.null(history)) check_data(history, "history")
-  if (inherits(cv, "posl_cv") && cv$name == "vfold") {
-    stop_posl(
-      "unsupported", "`cv_vfold()` ignores time.", "Use it in `super_learner()`.",
-      argument = "cv"
-    )
+  given <- unpack_call(formula, data)
+  data <- given$data
+  id <- check_column_name(id %||% given$id, "id")
+  time <- check_column_name(time %||% given$time, "time")
+  weights <- weights %||% given$weights
+  step <- step %||% given$step
+  if (!is.null(history)) {
+    history <- check_data(unpack_data(history, "history", given$outcome, time)$data, "history")
   }
   spec <- c(check_weighting(rule, pooling, decay), list(
     loss = check_part(loss, "loss", "posl_loss", "loss_square()"),
-    cv = check_part(cv, "cv", "posl_cv", "cv_rolling_origin()"),
+    cv = stream_scheme(cv, missing(cv), given, id, time),
     control = check_part(control, "control", "posl_control", "posl_control()"),
     horizon = check_counts(horizon, "horizon", max = max_horizon),
     layout = list(
-      id = check_column_name(id, "id"),
-      time = check_column_name(time, "time"),
+      id = id, time = time,
       weights = if (is.character(weights)) check_column_name(weights, "weights"),
-      step = if (!is.null(step)) check_span(step, "step")
+      step = if (!is.null(step)) check_step(step)
     )
   ))
-  check_subject_folds(cv, id)
   spec$intervals <- bind_intervals(intervals, loss, stream = TRUE)
   parts <- list(historical = historical, individual = individual, ensembles = ensembles)
-  fit <- new_fit(complete_spec(spec, formula, parts, data, history))
+  fit <- new_fit(complete_spec(spec, given$formula, parts, data, history))
 
   trouble <- new_trouble()
   if (!is.null(history)) fit <- learn_history(fit, history, data, trouble)

@@ -56,24 +56,3 @@ totals_from <- function(totals, groups, first) {
   later <- apply(matrix(totals, groups), 2, function(x) c(rev(cumsum(rev(x))), 0))
   matrix(later[pmin(first, groups + 1), ], ncol = 4)
 }
-
-# A line for the ensemble and for each learner. `table` has them one after the other.
-plot_by_readings <- function(table, column, ylab, main) {
-  learners <- unique(table$learner)
-  values <- matrix(table[[column]], ncol = length(learners), dimnames = list(NULL, learners))
-  readings <- table$readings[seq_len(nrow(values))]
-  # The last points rest on a few subjects, and the worst learners would flatten the rest.
-  shown <- which(table$n[seq_along(readings)] >= 0.05 * max(table$n) & !is.na(values[, 1]))
-  if (length(shown) == 0) stop_posl("empty_data", "No row has been scored.", "Give it more rows.")
-  values <- values[shown, , drop = FALSE]
-  best <- 1 + utils::head(order(colMeans(values)[-1]), length(series_colours) - 1)
-  colours <- replace(
-    rep(NA, length(learners)), c(1, best), c("black", series_colours)[seq_len(1 + length(best))]
-  )
-  limits <- range(values[, c(1, best)], finite = TRUE)
-  plot_lines(
-    readings[shown], values, colours,
-    lwd = c(3, rep(1.5, length(learners) - 1)), ylim = pmin(limits, 1.5 * max(values[, 1])),
-    xlab = "Readings seen", ylab = ylab, main = main
-  )
-}

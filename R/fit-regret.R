@@ -80,14 +80,11 @@ mixture_contests <- function(object) {
   entries <- mixture_log(mix, "all", "experts")
   losses <- quantile_losses(mix$training$loss)
   y <- learnable_outcomes(logged_outcomes(mix), mix$training$loss)
-  series <- unlist(
-    lapply(entries, function(entry) entry$keys[entry$subject %||% rep(1, entry$rows)])
-  )
   experts <- candidates(object)
   forecasts <- logged_forecasts(entries)
   contests <- lapply(seq_along(losses), function(q) {
     list(
-      series = series, y = y, loss = losses[[q]], weight = logged_row_weights(entries),
+      series = logged_series(mix), y = y, loss = losses[[q]], weight = logged_row_weights(entries),
       forecast = forecasts[, q],
       experts = if (is.matrix(experts)) experts else matrix(experts[, q, ], length(y))
     )

@@ -110,7 +110,7 @@ user_frame <- function(fit, keys, time, columns) {
   index <- list()
   if (!is.null(layout$id)) index[[layout$id]] <- restore_ids(keys, layout$id_prototype)
   if (!is.null(time)) {
-    times <- list(restore_column(time, layout$time_prototype))
+    times <- list(restore_time(time, layout))
     index <- c(index, stats::setNames(times, layout$time %||% "time"))
   }
   frame <- c(index, columns)

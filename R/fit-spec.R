@@ -27,7 +27,8 @@ complete_spec <- function(spec, formula, parts, data, history) {
 plan_outcome <- function(spec, planner, parts, data, history) {
   layout <- spec$layout
   setting <- list(
-    loss = spec$loss, outcomes = planner$outcomes, step = layout$step, time = layout$time_prototype,
+    loss = spec$loss, outcome = planner$outcome, outcomes = planner$outcomes, step = layout$step,
+    time = layout$time_prototype,
     initial_rows = NROW(history), initial_rounds = spec$cv$shared * spec$cv$first_window
   )
   spec$library <- new_library(parts$historical, parts$individual, planner, spec$cv, setting)
@@ -79,8 +80,11 @@ index_layout <- function(layout, data) {
       "Convert it with `as.numeric()`, `as.Date()` or `as.POSIXct()`."
     )
   }
+  time <- if (!is.null(layout$time)) .subset2(data, layout$time)
+  layout$time_class <- c(calendar_class(time), week_start = attr(time, "week_start"))
   if (!is.null(layout$step)) {
     if (is.null(layout$time)) stop_argument("step", "NULL when there is no `time`", layout$step)
+    layout$calendar <- step_calendar(layout$step, layout$time_prototype)
     layout$step <- span_in_units(layout$step, "step", layout$time_prototype)
   }
   layout

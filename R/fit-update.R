@@ -30,7 +30,7 @@ update.posl_fit <- function(object, newdata, ..., weights = NULL) {
   check_no_dots(...)
   fit <- check_fit(object)
   trouble <- new_trouble()
-  rows <- read_rows(fit, check_data(newdata, "newdata"), "newdata", trouble, weights)
+  rows <- read_rows(fit, fit_data(fit, newdata, "newdata"), "newdata", trouble, weights)
   fit <- learn_stream(fit, rows)
   report_trouble(trouble)
   fit
@@ -46,7 +46,7 @@ predict.posl_fit <- function(object, newdata = NULL, ..., type = c("response", "
     return(fitted(fit, type = type))
   }
   trouble <- new_trouble()
-  rows <- read_future_rows(fit, check_data(newdata, "newdata"), "newdata", trouble)
+  rows <- read_future_rows(fit, fit_data(fit, newdata, "newdata"), "newdata", trouble)
   outputs <- fit_step(fit, rows, "predict")$outputs
   report_trouble(trouble)
   given <- order(rows$row)
@@ -71,6 +71,7 @@ learn_history <- function(fit, history, data, trouble) {
   start <- if (is.null(time)) 1 else as.double(take_column(data, time, "data"))
   if (is.null(time) && is.null(fit$spec$layout$id)) start <- Inf
   rows$latest_stamp <- min(start, Inf, na.rm = TRUE)
+  start_progress(trouble, fit$spec$control, "Learning from", length(rows$row))
   fit <- fit_step(fit, rows, "history")$fit
   fit$state$panel[c("time", "start")] <- list(NA_real_, fit$state$panel$tick)
   fit
@@ -84,15 +85,14 @@ slice_size <- function(rows, plan) {
 learn_stream <- function(fit, rows) {
   n <- length(rows$row)
   size <- slice_size(rows, fit$spec$plan)
-  bar <- fit$spec$control$progress && n > size
-  if (bar) cli::cli_progress_bar("Forecasting rows", total = n)
+  start_progress(rows$trouble, fit$spec$control, "Forecasting", n)
   offset <- fit$state$panel$rows
   for (first in seq(1, n, by = size)) {
     last <- min(first + size - 1, n)
     slice <- if (n > size) slice_rows(rows, first:last) else rows
     result <- fit_step(fit, slice, "stream")
     fit <- log_rows(result$fit, slice, result$outputs, offset)
-    if (bar) cli::cli_progress_update(set = last)
+    advance_progress(rows$trouble, last)
   }
   fit
 }

@@ -65,9 +65,13 @@ new_learner <- function(fit, predict, update = NULL, ..., name = "custom", formu
 }
 
 # Calls one of the user's functions with `...`, and with those of the optional arguments it names.
-call_learner <- function(fn, learner, batch, ..., weights = NULL) {
+call_learner <- function(fn, learner, batch, ..., examples = NULL) {
   if (is.character(fn)) fn <- get(fn)
-  optional <- list(weights = weights, tau = batch$tau, settings = learner$settings)
+  settings <- learner$settings
+  if (!is.null(settings)) settings[c("horizon", "subject")] <- list(batch$horizon, examples$key)
+  optional <- list(
+    weights = examples$weight, tau = if (!learner$gives_mean) batch$tau, settings = settings
+  )
   optional <- optional[intersect(names(optional), names(formals(fn)))]
   # The data goes by name, so that a model's record of its call stays small.
   eval(
@@ -75,6 +79,8 @@ call_learner <- function(fn, learner, batch, ..., weights = NULL) {
     optional
   )
 }
+
+forecast_count <- function(learner, batch) if (learner$gives_mean) 1 else max(1, length(batch$tau))
 
 # Runs the user's code. Returns its `value` or its `failure`, and notes its warnings.
 attempt <- function(learner, batch, at, code) {
@@ -93,8 +99,9 @@ fit_model.posl_learner_custom <- function(learner, previous, examples, context) 
   model <- previous %||% model_columns(examples, context$design)
   x <- model_matrix(model, examples$x)
   call_with <- function(fn, ...) {
-    call_learner(fn, learner, context$batch, ..., weights = examples$weight)
+    call_learner(fn, learner, context$batch, ..., examples = examples)
   }
+  advance_progress(context$batch$trouble)
   seed_for(context$batch, learner, context$subject, context$step)
   result <- attempt(learner, context$batch, context$at, if (is.null(previous)) {
     call_with(learner$functions$fit, x, examples$y)
@@ -133,7 +140,7 @@ try_forecast.posl_learner_custom <- function(learner, model, batch, at, x) {
     value <- call_learner(
       learner$functions$predict, learner, batch, model$object, model_matrix(model, x)
     )
-    columns <- max(1, length(batch$tau))
+    columns <- forecast_count(learner, batch)
     sizes <- length(at) * c(1, columns)
     if (!(is.numeric(value) || is.logical(value)) || !length(value) %in% sizes) {
       stop(sprintf("`predict` gave %s for %s.", describe(value), counted(length(at), "row")))
@@ -146,12 +153,12 @@ forecast_one <- function(learner, model, batch, at, x) {
   seed_for(batch, learner, batch$keys[batch$subject[at]], batch$age[at], "predict")
   result <- try_forecast(learner, model, batch, at, x)
   if (!is.null(result$failure)) note_sleep(learner, batch, at, result$failure)
-  result$value %||% rep(NA_real_, max(1, length(batch$tau)))
+  result$value %||% rep(NA_real_, forecast_count(learner, batch))
 }
 
 #' @export
 shared_forecast.posl_learner_custom <- function(learner, fits, batch, design) {
-  forecast <- matrix(NA_real_, length(batch$y), max(1, length(batch$tau)))
+  forecast <- matrix(NA_real_, length(batch$y), forecast_count(learner, batch))
   for (version in setdiff(unique(fits$version), 0L)) {
     model <- fits$models[[version]]
     if (is.null(model)) next

@@ -1,3 +1,27 @@
+#' The default library, to add to
+#'
+#' Stands for the default learners of the library that it is put in; see [posl()] and
+#' [super_learner()] for which they are.
+#'
+#' @return An element for the list of `historical`, `individual` or `learners`.
+#' @family learners
+#' @export
+#' @examples
+#' lake <- data.frame(level = as.numeric(LakeHuron))
+#' risk(posl(level ~ lags(level, 1:2), lake, individual = list(default_learners(), gp = lrn_gp())))
+default_learners <- function() new_part("posl_defaults", "defaults", "default_learners()")
+
+# The checked library, in which NULL and default_learners() stand for `defaults`.
+with_defaults <- function(learners, arg, defaults) {
+  expand <- function(x) {
+    if (inherits(x, "posl_defaults")) {
+      return(defaults)
+    }
+    if (is.list(x) && !is.object(x)) lapply(x, expand) else x
+  }
+  check_learners(expand(learners %||% defaults), arg)
+}
+
 # The penalty pulls toward the subject's last value, which is never far off, whereas the mean of all
 # subjects can be.
 toward_last <- function(learner) {
@@ -23,13 +47,7 @@ default_library <- function(outcome, loss, joint = FALSE) {
   with_outcome <- function(formula) {
     eval(do.call(substitute, list(formula, list(y = outcome))), baseenv())
   }
-  summaries <- quote(
-    ~ . + lags(y, 1) +
-      I(rolling_median(y, 3) - lags(y, 1)) + I(rolling_min(y, 2) - lags(y, 1)) +
-      I(rolling_ewma(y, 0.3) - lags(y, 1)) + I(rolling_ewma(y, 0.1) - lags(y, 1)) +
-      I(rolling_mean(y, Inf) - lags(y, 1)) + rolling_sd(y, 5) +
-      sqrt(time_since(y)) + I(sqrt(time_since(y)) * (rolling_ewma(y, 0.1) - lags(y, 1)))
-  )
+  summaries <- quote(~ . + recent(y))
   library <- list(
     historical = list(
       pooled = default_regression(),

@@ -12,7 +12,7 @@
 #' @section Cost:
 #' A forecast uses the subject's last `window` to `1.5 * window` readings, or all if there are
 #' fewer. A fit cuts longer series into independent windows. So the time for a row is bounded, and
-#' grows with the square of `window` times the outcomes, which may be at most 2,000.
+#' grows with the square of `window` times the outcomes, which may be at most 1,000.
 #'
 #' @inheritSection lrn_dlm Roles
 #' @param kernel `"matern32"`, `"matern52"`, `"matern12"` or `"squared_exponential"`.
@@ -50,7 +50,7 @@ lrn_mtgp <- function(kernel = c("matern32", "matern52", "matern12", "squared_exp
 
 # In the order of the core's codes.
 gp_kernels <- c("matern32", "matern52", "matern12", "squared_exponential")
-max_gp_size <- 2000
+max_gp_size <- 1000
 
 gp_learner <- function(name, kernel, window, level, refit, shared_noise = FALSE) {
   kernel <- check_choice(kernel, "kernel", gp_kernels)

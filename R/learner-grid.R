@@ -53,7 +53,7 @@ value_labels <- function(values, name) {
     if (rlang::is_string(value)) {
       return(value)
     }
-    paste0(name, "=", if (is.atomic(value) && length(value) == 1) value else i)
+    paste0(name, "=", if (is.atomic(value) && length(value) == 1) format(value, digits = 3) else i)
   }, "")
   ifelse(rlang::names2(values) == "", plain, rlang::names2(values))
 }

@@ -15,10 +15,9 @@ new_library <- function(historical, individual, planner, cv, setting) {
   loss <- setting$loss
   joint <- length(setting$outcomes) > 1 && setting$initial_rows > 0
   defaults <- default_library(planner$outcome, loss, joint)
-  if (inherits(historical, "posl_beside_defaults")) historical <- c(historical, defaults$historical)
   learners <- list(
-    historical = check_learners(historical %||% defaults$historical, "historical"),
-    individual = check_learners(individual %||% defaults$individual, "individual")
+    historical = with_defaults(historical, "historical", defaults$historical),
+    individual = with_defaults(individual, "individual", defaults$individual)
   )
   roles <- rep(names(learners), lengths(learners))
   if (length(roles) == 0) {
@@ -69,7 +68,20 @@ share_learners <- function(learners, roles, names, population) {
 }
 
 check_learners <- function(learners, arg) {
-  check_parts(learners, arg, "posl_learner", "lrn_glm()", "list(lrn_mean(), lrn_glm())")
+  check_parts(
+    as_learners(learners), arg, "posl_learner", "lrn_glm()", "list(lrn_mean(), lrn_glm())"
+  )
+}
+
+# Wraps the learners of sl3 and parsnip, in a list or alone.
+as_learners <- function(x) {
+  if (inherits(x, "Lrnr_base")) {
+    return(lrn_sl3(x))
+  }
+  if (inherits(x, "model_spec")) {
+    return(lrn_parsnip(x))
+  }
+  if (is.list(x) && !is.object(x)) lapply(x, as_learners) else x
 }
 
 # A name that the user gave stays, unless both roles have it.

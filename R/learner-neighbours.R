@@ -8,7 +8,7 @@
 #' subjects' rows are taken in whenever they have grown by a quarter. A subject of whom nothing is
 #' known yet, or who has no neighbours, gets the population's forecast.
 #'
-#' @param learner A learner that does not forget with time and is not made of others.
+#' @param learner A learner that does not forget with time, or [lrn_dlm()] or a Gaussian process.
 #' @param k A whole number.
 #' @param by `NULL` to compare the subjects' mean outcomes so far, or a one-sided formula of what to
 #'   compare, such as `~ age + sex`.
@@ -25,10 +25,8 @@
 #' )
 #' risk(fit)
 lrn_neighbours <- function(learner = lrn_glm(), k = 50, by = NULL, refit = NULL) {
-  check_member(learner, "learner")
-  if (needs_time(learner) && !is_process(learner) || !is.null(learner$members)) {
-    stop_argument("learner", "one that neither forgets nor is made of others", learner$label)
-  }
+  learner <- check_member(learner, "learner")
+  if (!is_process(learner)) check_timeless(learner)
   if (!is.null(by) && !rlang::is_formula(by, lhs = FALSE)) {
     stop_argument("by", "NULL or a one-sided formula, such as `~ age + sex`", by)
   }
@@ -133,13 +131,12 @@ fit_neighbours <- function(learner, pool, batch, design, at) {
   )
   examples <- take_examples(pool$examples, sort(unlist(pool$rows[others[nearest]])))
   member <- learner$members[[1]]
+  advance_progress(batch$trouble)
   if (is_process(member)) {
     return(fit_model(member, NULL, examples, list(batch = batch, step = batch$known[at])))
   }
   x <- bind_examples(list(examples), length(design$x))$x
   design <- design$members[[1]]
   design$x <- matrix_columns(x[, design$within, drop = FALSE])
-  rows <- take_rows(batch, rep(at, nrow(x)))
-  rows[c("y", "weight", "tick")] <- examples[c("y", "weight", "tick")]
-  fit_once(member, rows, design)
+  fit_examples(member, examples, design, batch, at)
 }

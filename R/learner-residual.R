@@ -21,6 +21,8 @@
 #' risk(fit)
 lrn_residual <- function(population = lrn_dlm(), individual = lrn_gp()) {
   members <- list(check_member(population, "population"), check_member(individual, "individual"))
+  population <- members[[1]]
+  individual <- members[[2]]
   if (starts_from_pooled(individual) || isTRUE(individual$pools)) {
     stop_argument("individual", "a learner of one subject alone", individual$label)
   }

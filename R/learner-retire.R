@@ -29,7 +29,7 @@ lrn_retire <- function(offline = lrn_glm(), online = lrn_rls(), tolerance = 0.01
   members <- list(check_member(offline, "offline"), check_member(online, "online"))
   refuse_trackers(members, "`lrn_retire()`")
   wrapper_part(
-    "posl_learner_retire", "retire", sprintf("lrn_retire(%s, %s)", offline$label, online$label),
+    "posl_learner_retire", "retire", sprintf("lrn_retire(%s)", toString(gather(members, "label"))),
     members,
     c(
       tolerance = check_number(tolerance, "tolerance", min = 0), every = check_count(every, "every")

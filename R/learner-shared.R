@@ -79,3 +79,17 @@ fit_once <- function(learner, batch, design) {
   batch[c("fold", "folds")] <- list(rep(1L, length(batch$y)), 1L)
   shared_cross_fit(learner, batch, design)$models[[2]]
 }
+
+# The same for `examples`, whose columns `design` has. Trouble is reported at the row `at`.
+fit_examples <- function(learner, examples, design, batch, at) {
+  rows <- take_rows(batch, rep(at, length(examples$y)))
+  rows[c("y", "weight", "tick")] <- examples[c("y", "weight", "tick")]
+  fit_once(learner, rows, design)
+}
+
+# Only such a learner can be fitted once to any rows.
+check_timeless <- function(learner) {
+  if (needs_time(learner)) {
+    stop_argument("learner", "one that does not need the rows' times", learner$label)
+  }
+}

@@ -22,7 +22,7 @@
 #' )
 #' risk(fit)
 lrn_window <- function(learner = lrn_glm(), size = 100, refit = NULL) {
-  check_member(learner, "learner")
+  learner <- check_member(learner, "learner")
   size <- check_count(size, "size", max = 1e9)
   if (!is.null(refit)) refit <- check_count(refit, "refit", max = size)
   label <- sprintf("lrn_window(%s, size = %.0f)", learner$label, size)

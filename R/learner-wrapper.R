@@ -7,14 +7,17 @@ wrapper_part <- function(class, name, label, members, parameters = NULL, ...) {
   )
 }
 
-check_member <- function(learner, arg) check_part(learner, arg, "posl_learner", "lrn_glm()")
+check_member <- function(learner, arg) {
+  check_part(as_learners(learner), arg, "posl_learner", "lrn_glm()")
+}
 
 # Fills in what depends on the fit. The `setting` has the learner's `role`, the fit's `loss`,
-# `outcomes`, `step` and `time` prototype and, for historical learners, the `initial_rows` and
-# `initial_rounds` that come before any is scored.
+# `outcome` among all `outcomes`, `step` and `time` prototype and, for historical learners, the
+# `initial_rows` and `initial_rounds` that come before any is scored.
 settle_learner <- function(learner, setting) {
   settle <- switch(learner$name,
     sgd = settle_sgd,
+    adapter = settle_adapter,
     dlm = settle_dlm,
     gp = ,
     mtgp = settle_gp,

@@ -114,19 +114,23 @@ comparison_labels <- function(table) {
 #' @rdname compare_rules
 #' @export
 plot.posl_comparison <- function(x, ...) {
+  draw_panels(comparison_panels(x))
+  invisible(x)
+}
+
+comparison_panels <- function(x) {
   labels <- comparison_labels(x)
   ours <- x$method[x$source == "posl"]
   # opera's run of a rule is dashed, in the colour of ours.
   drawn <- which(x$source %in% c("posl", "opera") | x$method == "best convex")
   colours <- ifelse(x$source == "oracle", "black", series_colours[match(x$method, ours)])
-  with_panels(2, {
-    kinds <- c("oracle", "posl", "opera", "baseline")
-    plot_ranked(x$loss, labels, x$source, "Mean loss", "Loss", kinds)
-    plot_lines(
-      attr(x, "rows"), attr(x, "path")[, labels[drawn], drop = FALSE], colours[drawn],
-      lty = c(posl = 1, opera = 2, oracle = 3)[x$source[drawn]], lwd = 1.6,
-      xlab = "Row", ylab = "Total loss less the best expert's", main = "Regret"
+  kinds <- c("oracle", "posl", "opera", "baseline")
+  list(
+    risk = ranked_panel(x$loss, labels, x$source, "Mean loss", "Loss", kinds),
+    regret = lines_panel(
+      attr(x, "rows"), attr(x, "path")[, labels[drawn], drop = FALSE], colours[drawn], "Row",
+      "Total loss less the best expert's", "Regret",
+      lty = c(posl = 1, opera = 2, oracle = 3)[x$source[drawn]], lwd = 1.6
     )
-  })
-  invisible(x)
+  )
 }

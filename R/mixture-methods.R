@@ -189,3 +189,12 @@ logged_advice <- function(mix) {
   awake <- logged_awake(entries, mix, experts)
   list(experts = replace(experts, awake == 0, NA), awake = awake)
 }
+
+# The key of each row's series.
+logged_series <- function(mix) {
+  unlist(
+    lapply(pile_items(mix$training$log), function(entry) {
+      entry$keys[entry$subject %||% rep(1L, entry$rows)]
+    })
+  )
+}

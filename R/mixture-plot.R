@@ -8,6 +8,9 @@
 #' * `"cumul_res"`: the running sums of their residuals.
 #' * `"contrib"`: each expert's part of the forecast, smoothed.
 #'
+#' By name it also draws `"forecasts"`, `"weights"`, `"risk"`, `"regret"` and `"coverage"`, as for a
+#' [posl() fit][plot.posl_fit].
+#'
 #' @param x A mixture made by [mixture()], with `keep = "all"`.
 #' @param pause `TRUE` to draw each panel on a page of its own.
 #' @param col `NULL`, or a colour for each expert.
@@ -26,24 +29,40 @@
 plot.posl_mixture <- function(x, pause = FALSE, col = NULL, alpha = 0.01, dynamic = FALSE,
                               type = "all", max_experts = 50, col_by_weight = TRUE, ...,
                               id = NULL, tau = NULL) {
-  if (identical(type, "all")) type <- names(mixture_panels)
-  type <- vapply(type, check_choice, "", arg = "type", choices = names(mixture_panels))
-  mix <- open_mixture(x)
-  mix <- quantile_mixture(mix, chosen_quantile(mix$training$loss, tau))
-  view <- mixture_view(mix, id, col, check_count(max_experts, "max_experts"))
-  view$alpha <- check_number(alpha, "alpha", min = 0, max = 1, open = "min")
-  pages <- if (check_flag(pause, "pause")) as.list(type) else list(type)
+  if (identical(type, "all")) type <- names(mixture_makers)[1:6]
+  panels <- mixture_panels(
+    x, type,
+    col = col, alpha = alpha, max_experts = max_experts, id = id, tau = tau
+  )
+  pages <- if (check_flag(pause, "pause")) lapply(panels, list) else list(panels)
   if (length(pages) > 1 && grDevices::dev.interactive()) {
     asked <- grDevices::devAskNewPage(TRUE)
     on.exit(grDevices::devAskNewPage(asked))
   }
-  for (page in pages) with_panels(length(page), for (panel in mixture_panels[page]) panel(view))
+  for (page in pages) draw_panels(page)
   invisible(x)
+}
+
+mixture_panels <- function(x, type, ..., col = NULL, alpha = 0.01, max_experts = 50, id = NULL,
+                           tau = NULL) {
+  check_no_dots(...)
+  makers <- c(mixture_makers, weights = mixture_makers$plot_weight, risk = mixture_makers$avg_loss)
+  type <- check_types(type, names(makers))
+  mix <- open_mixture(x)
+  loss <- mix$training$loss
+  entries <- mixture_log(mix, "forecasts", "forecasts")
+  bounds <- view_bounds(mix$training$intervals, loss, x$intervals, function(q) {
+    logged_forecasts(entries)[, q]
+  })
+  mix <- quantile_mixture(mix, chosen_quantile(loss, tau))
+  view <- mixture_view(mix, id, col, check_count(max_experts, "max_experts"), bounds)
+  view$alpha <- check_number(alpha, "alpha", min = 0, max = 1, open = "min")
+  lapply(makers[type], function(make) make(view))
 }
 
 # What the panels show of one series' scored rows. `forecasts` has the experts with the most weight
 # first, then the mean and the mixture.
-mixture_view <- function(mix, id, col, most) {
+mixture_view <- function(mix, id, col, most, bounds) {
   advice <- logged_advice(mix)
   y <- learnable_outcomes(logged_outcomes(mix), mix$training$loss)
   forecast <- gather(pile_items(mix$training$log), "forecast")
@@ -58,6 +77,9 @@ mixture_view <- function(mix, id, col, most) {
   palette <- if (is.null(col)) series_colours else rep_len(col, ncol(weights))[top]
   list(
     time = which(scored) / mix$d, y = y[at], loss = mix$training$loss, weights = weights,
+    weight = logged_row_weights(pile_items(mix$training$log))[at], forecast = forecast[at],
+    candidates = experts, levels = bounds$levels,
+    bounds = if (!is.null(bounds)) lapply(bounds$bounds, `[`, at),
     parts = weights * experts, top = top, palette = utils::head(palette, length(top)),
     xlab = if (mix$d > 1) "Block" else "Row",
     forecasts = cbind(
@@ -72,18 +94,13 @@ series_rows <- function(mix, id) {
   if (!is.null(id) && !(is.atomic(id) && length(id) == 1 && as_key(id) %in% keys)) {
     stop_argument("id", "one series of the mixture", id)
   }
-  unlist(lapply(pile_items(mix$training$log), function(entry) {
-    subject <- entry$subject %||% rep(1L, length(entry$y))
-    entry$keys[subject] == if (is.null(id)) keys[1] else as_key(id)
-  }))
+  logged_series(mix) == if (is.null(id)) keys[1] else as_key(id)
 }
 
 view_losses <- function(view) loss_matrix(view$loss, view$forecasts, view$y)
 
-running_sums <- function(x) array(apply(x, 2, cumsum), dim(x), dimnames(x))
-
-plot_forecasters <- function(view, values, ylab, main, ...) {
-  plot_lines(
+forecasters_panel <- function(view, values, ylab, main, ...) {
+  lines_panel(
     view$time, values,
     c(view$palette, rep(NA, length(view$top) - length(view$palette)), "black", "black"),
     lty = c(rep(1, length(view$top)), 3, 1), lwd = c(rep(1.3, length(view$top)), 1.5, 2.5),
@@ -91,45 +108,49 @@ plot_forecasters <- function(view, values, ylab, main, ...) {
   )
 }
 
-mixture_panels <- list(
+# The first six are opera's.
+mixture_makers <- list(
   plot_weight = function(view) {
-    plot_stacked(
+    stacked_panel(
       view$time, view$weights, view$xlab, "Weights",
       palette = view$palette, top = view$top
     )
   },
   boxplot_weight = function(view) {
-    shown <- rev(view$top)
-    colours <- rev(c(view$palette, rep("grey85", length(shown) - length(view$palette))))
-    with_row_labels(colnames(view$weights)[shown], graphics::boxplot(
-      view$weights[, shown, drop = FALSE],
-      horizontal = TRUE, col = colours, yaxt = "n", range = 0, lty = 1, xlab = "Weight",
-      main = "Spread of the weights"
-    ))
+    colours <- c(view$palette, rep(other_colour, length(view$top) - length(view$palette)))
+    shown <- view$weights[, view$top, drop = FALSE]
+    spread_panel(shown, colnames(shown), colours, "Weight", "Spread of the weights")
   },
   dyn_avg_loss = function(view) {
     means <- running_sums(view_losses(view)) / seq_along(view$y)
     # The first few rows are noise, and would set the scale.
     settled <- means[seq(ceiling(nrow(means) / 20), nrow(means)), ]
-    plot_forecasters(view, means, "Mean loss", "Mean loss so far", ylim = range(settled))
+    forecasters_panel(view, means, "Mean loss", "Mean loss so far", ylim = range(settled))
   },
   cumul_res = function(view) {
-    plot_forecasters(view, running_sums(view$y - view$forecasts), "Sum", "Cumulative residuals")
+    forecasters_panel(view, running_sums(view$y - view$forecasts), "Sum", "Cumulative residuals")
   },
   avg_loss = function(view) {
     roles <- c(rep("expert", length(view$top)), "uniform", "mixture")
     means <- colMeans(view_losses(view))
-    plot_ranked(
+    ranked_panel(
       means, names(means), roles, "Mean loss", "Mean loss", c("mixture", "expert", "uniform")
     )
   },
   contrib = function(view) {
     smooth <- view$parts
     smooth[] <- apply(view$parts, 2, running_mean, round(view$alpha * length(view$y) / 2))
-    plot_stacked(
+    stacked_panel(
       view$time, smooth, view$xlab, "Parts of the forecast", "Forecast", view$palette, view$top
     )
-  }
+  },
+  forecasts = function(view) {
+    forecast_panel(
+      view$time, view$y, view$forecast, view_band(view), view$xlab, "Outcome", "Forecasts"
+    )
+  },
+  regret = function(view) regret_panel(view),
+  coverage = function(view) coverage_panel(view)
 )
 
 running_mean <- function(x, reach) {

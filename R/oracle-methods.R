@@ -75,21 +75,24 @@ print.posl_oracle_summary <- function(x, ...) {
 #' @rdname oracle
 #' @export
 plot.posl_oracle <- function(x, sort = TRUE, col = NULL, dynamic = FALSE, ...) {
-  check_flag(sort, "sort")
-  with_panels(1, if (x$model == "shifting") {
-    graphics::plot(
-      seq_along(x$loss) - 1, x$loss,
-      type = "l", lwd = 2, col = role_colours[1], xlab = "Number of switches", ylab = "Mean loss",
-      main = "Best sequence of experts"
-    )
-  } else {
-    problem <- scored_part(hindsight_of(x))
-    uniform <- mean(loss_values(problem$loss, uniform_forecast(problem), problem$y))
-    plot_ranked(
-      c(x$loss.experts, uniform, x$loss), c(x$hindsight$names, "Uniform", paste(x$model, "oracle")),
-      c(rep("expert", length(x$loss.experts)), "uniform", "oracle"), "Mean loss",
-      "Experts and oracle", c("oracle", "expert", "uniform"), sort
-    )
-  })
+  draw_panels(list(oracle_panel(x, sort = sort)))
   invisible(x)
+}
+
+oracle_panel <- function(x, ..., sort = TRUE) {
+  check_no_dots(...)
+  check_flag(sort, "sort")
+  if (x$model == "shifting") {
+    return(lines_panel(
+      seq_along(x$loss) - 1, matrix(x$loss), role_colours[1], "Number of switches", "Mean loss",
+      "Best sequence of experts"
+    ))
+  }
+  problem <- scored_part(hindsight_of(x))
+  uniform <- mean(loss_values(problem$loss, uniform_forecast(problem), problem$y))
+  ranked_panel(
+    c(x$loss.experts, uniform, x$loss), c(x$hindsight$names, "Uniform", paste(x$model, "oracle")),
+    c(rep("expert", length(x$loss.experts)), "uniform", "oracle"), "Mean loss",
+    "Experts and oracle", c("oracle", "expert", "uniform"), sort
+  )
 }

@@ -54,6 +54,7 @@ column_kind <- function(x) {
 take_column <- function(data, column, source) {
   x <- .subset2(data, column)
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  if (!is.null(calendar_class(x))) x <- period_starts(x)
   if (is.matrix(x) && ncol(x) == 1) x <- as.vector(x)
   if (!is.null(dim(x)) || column_kind(x) == "other" || inherits(x, "integer64")) {
     stop_column(
@@ -164,7 +165,7 @@ span_in_units <- function(span, arg, time_prototype) {
     POSIXct = "secs",
     difftime = units(time_prototype),
     stop_posl(
-      "argument", sprintf("`%s` is a difftime, but the times are plain numbers.", arg),
+      "argument", sprintf("`%s` is a length of time, but the times are plain numbers.", arg),
       "Give a number in the units of the time column.",
       argument = arg
     )

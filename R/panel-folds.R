@@ -1,4 +1,4 @@
-#' List the folds of a rolling scheme
+#' List the folds of a scheme
 #'
 #' The rows that train and that validate in each fold, for use outside posl. The panel may be
 #' ragged: a subject is in a fold with whatever rows it has between its entry and its exit. A fold
@@ -7,11 +7,11 @@
 #' With `v`, subjects are dealt at random into folds of nearly equal size. Each fold of time is then
 #' repeated for each of those, training on the other subjects and validating on these.
 #'
-#' @param cv A scheme made by [cv_rolling_origin()] or [cv_rolling_window()].
+#' @param cv A scheme made by [cv_rolling_origin()], [cv_rolling_window()] or [cv_vfold()].
 #' @inheritParams posl
 #' @param by What the scheme counts: `"time"` for the distinct time stamps of all subjects, or
 #'   `"age"` for each subject's own rows.
-#' @param seed A whole number, for the folds of subjects.
+#' @param seed A whole number, for the folds of subjects or rows.
 #' @return A list of folds in the form of \pkg{origami}, which \pkg{sl3} also takes. Each has its
 #'   number `v`, and the rows of `data` in its `training_set` and its `validation_set`.
 #' @export
@@ -20,21 +20,47 @@
 #' lapply(folds, function(fold) unique(ChickWeight$Time[fold$validation_set]))
 cv_folds <- function(cv, data, id = NULL, time = NULL, by = c("time", "age"), seed = 1) {
   check_given(cv, "cv")
-  if (!inherits(cv, "posl_cv") || cv$name == "vfold") {
-    stop_argument("cv", "made by `cv_rolling_origin()` or `cv_rolling_window()`", cv)
+  check_part(cv, "cv", "posl_cv", "cv_rolling_origin()")
+  check_given(data, "data")
+  given <- unpack_data(data, "data")
+  data <- check_data(given$data, "data")
+  by <- check_choice(by, "by", c("time", "age"))
+  seed <- posl_control(seed = seed)$seed
+  folds <- if (cv$name == "vfold") {
+    independent_folds(cv, data, seed)
+  } else {
+    check_subject_folds(cv, id %||% given$id)
+    rows <- index_rows(data, id %||% given$id, time %||% given$time)
+    rolling_folds(cv, rows[[by]], rows$subject, subject_draws(rows$keys, seed))
   }
+  Map(function(fold, v) structure(c(list(v = v), fold), class = "fold"), folds, seq_along(folds))
+}
+
+# The `keys`, and each row's `subject` and its place in `time` and by `age`.
+index_rows <- function(data, id, time) {
   layout <- list(id = check_column_name(id, "id"), time = check_column_name(time, "time"))
-  check_has_columns(check_data(data, "data"), c(id, time), "data")
-  check_subject_folds(cv, id)
-  spec <- list(layout = index_layout(layout, data), horizon = 1)
-  rows <- read_panel(new_fit(spec), data, "data", NULL, new_trouble())
-  place <- switch(check_choice(by, "by", c("time", "age")),
-    time = match(rows$time, unique(rows$time)),
+  check_has_columns(data, c(id, time), "data")
+  fit <- new_fit(list(layout = index_layout(layout, data), horizon = 1))
+  rows <- read_panel(fit, data, "data", NULL, NULL)
+  places <- list(
+    subject = rows$subject, time = match(rows$time, unique(rows$time)),
     age = rank_within(rows$subject)
-  )[order(rows$row)]
-  draws <- subject_draws(rows$keys, posl_control(seed = seed)$seed)
+  )
+  c(rows["keys"], lapply(places, `[`, order(rows$row)))
+}
+
+independent_folds <- function(cv, data, seed) {
+  check_has_columns(data, c(cv$strata, cv$cluster), "data")
+  row <- order(subject_draws(seq_len(nrow(data)), seed))
+  part <- assign_folds(cv, as.list(data)[c(cv$strata, cv$cluster)], row)[order(row)]
+  lapply(seq_len(cv$v), function(v) {
+    list(training_set = which(part != v), validation_set = which(part == v))
+  })
+}
+
+rolling_folds <- function(cv, place, subject, draws) {
   v <- cv[["v"]] %||% 1
-  part <- (rank(draws, ties.method = "first") %% v + 1)[rows$subject[order(rows$row)]]
+  part <- (rank(draws, ties.method = "first") %% v + 1)[subject]
 
   last <- max(place) - cv$gap - cv$validation_size
   ends <- if (last >= cv$first_window) seq(cv$first_window, last, by = cv$batch)
@@ -55,7 +81,7 @@ cv_folds <- function(cv, data, id = NULL, time = NULL, by = c("time", "age"), se
       argument = "data"
     )
   }
-  Map(function(fold, v) structure(c(list(v = v), fold), class = "fold"), folds, seq_along(folds))
+  folds
 }
 
 check_subject_folds <- function(cv, id) {

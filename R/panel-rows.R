@@ -139,12 +139,25 @@ grid_positions <- function(rows, clocks, layout) {
   first <- ifelse(is.na(clocks$first), rows$time[match(seq_along(rows$keys), rows$subject)],
     clocks$first
   )
-  steps <- (rows$time - first[rows$subject]) / layout$step
+  steps <- steps_since(first[rows$subject], rows$time, layout)
   rounding <- 1e-6 + 4 * .Machine$double.eps * abs(rows$time) / layout$step
   stop_at_row(
     "value", rows, abs(steps - round(steps)) > rounding, layout$time,
     "The time is not a whole number of `step`s from the subject's first in",
-    "Round the times to the grid, or leave out `step` to count readings."
+    paste(
+      "Round the times to the grid, give a `step` such as \"month\" or \"day\", or leave out",
+      "`step` to count readings."
+    )
   )
-  round(steps)
+  steps <- round(steps)
+  if (!is.null(layout$calendar$months)) {
+    last <- steps_since(first, clocks$last, layout)
+    places <- paste(c(seq_along(last), rows$subject), c(last, steps))
+    stop_at_row(
+      "duplicate_time", rows, duplicated(places)[-seq_along(last)], layout$time,
+      "The subject already has a row for the month of",
+      "Keep one row for each step, or average them."
+    )
+  }
+  steps
 }

@@ -20,8 +20,13 @@ cv_vfold <- function(v = 5, strata = NULL, cluster = NULL) {
   )
 }
 
-# The fold of each row, for rows that are already in a random order.
-assign_folds <- function(cv, columns, n) {
+# The fold of each row, for rows that are already in a random order, `row`.
+assign_folds <- function(cv, columns, row) {
+  if (!is.null(cv$given)) {
+    return(cv$given[row])
+  }
+  n <- length(row)
+  columns <- lapply(columns, `[`, row)
   code <- function(x) match(x, unique(x))
   unit <- if (is.null(cv$cluster)) seq_len(n) else code(columns[[cv$cluster]])
   if (max(unit) < cv$v) {

@@ -9,7 +9,7 @@
 #' coverage is close to the level by construction. Judge intervals on new rows.
 #'
 #' @param object,x A fit made by [super_learner()].
-#' @param newdata A data frame with the formula's covariates, or `NULL` for `fitted()`.
+#' @param newdata A data frame with the formula's covariates, or `NULL` for the training rows.
 #' @param tau The quantile to plot, if there are several. `NULL` is the most central.
 #' @inheritParams fitted.posl_fit
 #' @return As for a [posl()] fit: see [fitted()][fitted.posl_fit], [risk()] and
@@ -28,25 +28,31 @@ predict.posl_super_learner <- function(object, newdata = NULL, ...,
   if (is.null(newdata)) {
     return(fitted(object, type = type))
   }
+  if (interval) {
+    made <- apply_to_rows(object, object$state$without, newdata)
+    return(list2DF(conformal_bounds(object, lapply(made, `[[`, "forecast"))))
+  }
+  made <- apply_to_rows(object, list(object$state$whole), newdata)[[1]]
+  by_output(matrix_columns(made$forecast), spec)
+}
+
+# The `forecast` and the `candidates` of each of `ensembles`.
+apply_to_rows <- function(object, ensembles, newdata) {
+  spec <- object$spec
   rng <- save_rng()
   on.exit(restore_rng(rng))
   seed_for(list(seed = spec$control$seed), NULL, "", 0, "predict")
   trouble <- new_trouble()
   batch <- independent_batch(
-    spec, check_data(newdata, "newdata"), "newdata", spec$plan$columns$known, trouble
+    spec, fit_data(object, newdata, "newdata"), "newdata", spec$plan$columns$known, trouble
   )
   features <- batch$features <- independent_features(spec, object$state$design, batch)
-  forecast_by <- function(ensemble) {
+  result <- lapply(ensembles, function(ensemble) {
     each <- with_intact_state(
       library_forecasts(spec, ensemble$models, batch, features, batch$subject)
     )
-    apply_ensemble(spec, ensemble, each, batch)$forecast
-  }
-  result <- if (interval) {
-    list2DF(conformal_bounds(object, lapply(object$state$without, forecast_by)))
-  } else {
-    by_output(matrix_columns(forecast_by(object$state$whole)), spec)
-  }
+    apply_ensemble(spec, ensemble, each, batch)
+  })
   report_trouble(trouble)
   result
 }
@@ -67,9 +73,11 @@ residuals.posl_super_learner <- function(object, ...) object$state$y - fitted(ob
 
 #' @rdname predict.posl_super_learner
 #' @export
-candidates.posl_super_learner <- function(object, ...) {
+candidates.posl_super_learner <- function(object, ..., newdata = NULL) {
   check_no_dots(...)
-  by_output(check_fit(object)$state$candidates, object$spec)
+  made <- check_fit(object)$state
+  if (!is.null(newdata)) made <- apply_to_rows(object, list(made$whole), newdata)[[1]]
+  by_output(made$candidates, object$spec)
 }
 
 #' @rdname predict.posl_super_learner
@@ -129,33 +137,5 @@ summary.posl_super_learner <- function(object, ...) {
 #' @export
 print.posl_super_learner <- function(x, ...) {
   print_briefly(summary(x))
-  invisible(x)
-}
-
-#' @rdname predict.posl_super_learner
-#' @export
-plot.posl_super_learner <- function(x, ..., tau = NULL) {
-  check_no_dots(...)
-  table <- risk(x)
-  loss <- x$spec$loss
-  if (!is.null(loss$tau)) table <- table[table$tau == loss$tau[chosen_quantile(loss, tau)], ]
-  at <- if (!is.null(loss$tau)) paste(" at", table$tau[1])
-  kinds <- c("ensemble", "learner")
-  with_panels(2, {
-    plot_ranked(table$risk, table$learner, table$role, "Mean loss", paste0("Risk", at), kinds)
-    with_row_labels(rev(table$learner[-1]), {
-      graphics::plot(
-        rev(table$weight[-1]), seq_len(nrow(table) - 1),
-        type = "n", xlim = range(0, 1, table$weight[-1]), ylim = c(0.5, nrow(table) - 0.5),
-        yaxt = "n",
-        xlab = "Weight", ylab = "", main = paste0("Weights", at)
-      )
-      rows <- rev(seq_len(nrow(table) - 1))
-      graphics::rect(
-        0, rows - 0.3, table$weight[-1], rows + 0.3,
-        col = role_colours[2], border = NA
-      )
-    })
-  })
   invisible(x)
 }

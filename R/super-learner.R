@@ -15,12 +15,13 @@
 #'
 #' @param formula A formula, such as `y ~ .`, in which `.` stands for all columns but the outcome,
 #'   the weights and the clusters.
-#' @param data A data frame.
+#'   An \pkg{sl3} task may stand for both this and `data`.
+#' @param data A data frame, or an sl3 task, which also gives its weights and folds.
 #' @param learners A list of learners, which may be named. `NULL` is the mean, least squares and
 #'   ridge regression; with [lrn_quantile()] for quantiles, and a GLM for probabilities or counts.
 #' @param rule [rule_convex()], [rule_select()] for the discrete super learner, or any other rule.
 #'   One that goes row by row sees the rows in a random order, and its last weights are used.
-#' @param cv The folds; see [cv_vfold()].
+#' @param cv The folds; see [cv_vfold()]. A list of \pkg{origami} folds is taken as it is.
 #' @param outer `TRUE` or `FALSE`: whether to cross-validate the ensemble itself. It needs at least
 #'   3 folds. Without it, the ensemble's risk and `fitted()` are slightly optimistic.
 #' @param intervals `NULL`, [interval_cv_plus()] or [interval_split()]. They need `outer`.
@@ -40,8 +41,13 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
                           loss = loss_square(), cv = cv_vfold(), outer = TRUE, intervals = NULL,
                           weights = NULL, control = posl_control()) {
   check_no_dots(...)
-  check_given(formula, "formula")
-  check_data(data, "data")
+  first <- !missing(formula) && inherits(formula, "sl3_Task") && !missing(data) && is.null(learners)
+  if (first) learners <- data
+  given <- if (first) unpack_call(formula) else unpack_call(formula, data)
+  data <- given$data
+  weights <- weights %||% given$weights
+  if (missing(cv) && !is.null(given$task)) cv <- given$task$folds
+  if (is_fold_list(cv)) cv <- folds_as_vfold(cv, nrow(data))
   check_part(loss, "loss", "posl_loss", "loss_square()")
   spec <- list(
     rule = check_part(rule, "rule", "posl_rule", "rule_convex()"), loss = loss,
@@ -51,12 +57,13 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
   )
   spec$intervals <- bind_intervals(intervals, loss, stream = FALSE)
   check_super_learner(spec)
-  spec <- independent_spec(spec, formula, learners, data)
+  spec <- independent_spec(spec, given$formula, learners, data)
 
   rng <- save_rng()
   on.exit(restore_rng(rng))
   trouble <- new_trouble()
   batch <- read_training_rows(spec, data, trouble, if (!is.character(weights)) weights)
+  start_progress(trouble, spec$control, "Cross-validating", length(batch$row))
   state <- fit_ensembles(spec, batch)
   report_trouble(trouble)
   structure(list(format = fit_format, spec = spec, state = state), class = "posl_super_learner")
@@ -83,7 +90,7 @@ independent_spec <- function(spec, formula, learners, data) {
   check_has_columns(data, c(reserved, spec$cv$strata), "data")
   planner <- new_planner(formula, names(data), reserved, has_grid = FALSE)
   spec$formula <- deparse1(formula)
-  learners <- check_learners(learners %||% c(
+  learners <- with_defaults(learners, "learners", c(
     list(
       mean = lrn_mean(), least_squares = lrn_glm(),
       ridge = lrn_glm(ridge = 1 + length(planner$columns$known))
@@ -91,7 +98,7 @@ independent_spec <- function(spec, formula, learners, data) {
     if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1)),
     if (identical(spec$loss[["range"]], c(0, 1))) list(logistic = lrn_glm("binomial", ridge = 1)),
     if (spec$loss$name == "poisson") list(poisson = lrn_glm("poisson", ridge = 1))
-  ), "learners")
+  ))
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   for (learner in learners) {
     if (needs_time(learner)) {
@@ -123,7 +130,10 @@ independent_spec <- function(spec, formula, learners, data) {
 
 # Two learners follow time only in that they take their rows one by one.
 needs_time <- function(learner) {
-  isTRUE(learner$tracks) || learner$follows_time && !learner$name %in% c("sgd", "quantile")
+  of_series <- learner$name == "adapter" && isTRUE(about_adapter(learner$settings)$series)
+  isTRUE(learner$tracks) || of_series || learner$follows_time && !learner$name %in% c(
+    "sgd", "quantile"
+  )
 }
 
 # A batch in which each row is a subject of its own, in the order `row`.
@@ -158,7 +168,7 @@ read_training_rows <- function(spec, data, trouble, weights) {
     independent_batch(spec, data, "data", columns, trouble, row), spec, data, weights
   )
   batch$weight[undefined_outcomes(spec$loss, batch$y)] <- 0
-  batch$part <- assign_folds(spec$cv, lapply(splitters, `[`, row), length(row))
+  batch$part <- assign_folds(spec$cv, splitters, row)
   if (length(unique(batch$part[batch$weight > 0])) < spec$cv$v) {
     stop_posl("empty_data", "A fold has no outcome to learn from.", "Lower `v`.", argument = "data")
   }

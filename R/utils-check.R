@@ -157,11 +157,21 @@ check_numbers <- function(x, arg, ..., most = 1000) {
   unique(vapply(x, check_number, 0, arg = arg, ..., USE.NAMES = FALSE))
 }
 
-check_package <- function(package, user) {
-  if (!requireNamespace(package, quietly = TRUE)) {
+check_package <- function(packages, user) {
+  for (package in packages) {
+    if (requireNamespace(package, quietly = TRUE)) next
     stop_posl(
       "missing_package", sprintf("%s needs the package %s.", user, package),
-      sprintf("Install it with `install.packages(\"%s\")`.", package),
+      sprintf(
+        "Install it with `%s`.",
+        if (package == "sl3") {
+          "remotes::install_github(\"tlverse/sl3\")"
+        } else {
+          sprintf(
+            "install.packages(\"%s\")", package
+          )
+        }
+      ),
       package = package
     )
   }

@@ -27,8 +27,8 @@
 #' factor level not seen before, a learner that fails or warns. One warning of class
 #' `posl_warning_trouble` sums it up. Its field `trouble` is a data frame with a line for each kind.
 #' `posl_warning_unused` names a setting that has no effect, `posl_warning_experts` a change in the
-#' experts' names that may be a mistake, and `posl_warning_text` a covariate of numbers that is
-#' text.
+#' experts' names that may be a mistake, `posl_warning_target` features that [sim_target()] could
+#' not reach, and `posl_warning_text` a covariate of numbers that is text.
 #'
 #' @name posl_conditions
 #' @examples

@@ -2,14 +2,17 @@
 % Please edit documentation in R/panel-folds.R
 \name{cv_folds}
 \alias{cv_folds}
-\title{List the folds of a rolling scheme}
+\title{List the folds of a scheme}
 \usage{
 cv_folds(cv, data, id = NULL, time = NULL, by = c("time", "age"), seed = 1)
 }
 \arguments{
-\item{cv}{A scheme made by \code{\link[=cv_rolling_origin]{cv_rolling_origin()}} or \code{\link[=cv_rolling_window]{cv_rolling_window()}}.}
+\item{cv}{A scheme made by \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}, \code{\link[=cv_rolling_window]{cv_rolling_window()}} or \code{\link[=cv_vfold]{cv_vfold()}}.}
 
-\item{data}{A data frame with a row for each subject and time.}
+\item{data}{A data frame with a row for each subject and time. A tsibble, \code{ts}, \code{zoo} or \code{xts}
+series or an sl3 task also gives the \code{id}, \code{time} and \code{weights} that it has. Several keys
+become one id, a series' index is called \code{time}, and an index of weeks, months or quarters sets
+\code{step}.}
 
 \item{id}{The name of the column that tells subjects apart, or \code{NULL} for one series.}
 
@@ -19,7 +22,7 @@ subject's rows are in order and equally spaced.}
 \item{by}{What the scheme counts: \code{"time"} for the distinct time stamps of all subjects, or
 \code{"age"} for each subject's own rows.}
 
-\item{seed}{A whole number, for the folds of subjects.}
+\item{seed}{A whole number, for the folds of subjects or rows.}
 }
 \value{
 A list of folds in the form of \pkg{origami}, which \pkg{sl3} also takes. Each has its

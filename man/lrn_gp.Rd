@@ -57,7 +57,7 @@ sane.
 
 A forecast uses the subject's last \code{window} to \code{1.5 * window} readings, or all if there are
 fewer. A fit cuts longer series into independent windows. So the time for a row is bounded, and
-grows with the square of \code{window} times the outcomes, which may be at most 2,000.
+grows with the square of \code{window} times the outcomes, which may be at most 1,000.
 }
 
 \section{Roles}{
@@ -88,17 +88,23 @@ Clinical Time Series via Adaptive Model Selection.
 }
 \seealso{
 Other learners: 
+\code{\link{default_learners}()},
 \code{\link{learner_grid}()},
+\code{\link{list_learners}()},
+\code{\link{lrn_arima}()},
+\code{\link{lrn_bayesglm}()},
 \code{\link{lrn_dlm}()},
+\code{\link{lrn_drf}()},
 \code{\link{lrn_glm}()},
 \code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
 \code{\link{lrn_neighbours}()},
+\code{\link{lrn_parsnip}()},
 \code{\link{lrn_quantile}()},
-\code{\link{lrn_quantreg}()},
 \code{\link{lrn_residual}()},
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
+\code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}

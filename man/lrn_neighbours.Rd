@@ -7,7 +7,7 @@
 lrn_neighbours(learner = lrn_glm(), k = 50, by = NULL, refit = NULL)
 }
 \arguments{
-\item{learner}{A learner that does not forget with time and is not made of others.}
+\item{learner}{A learner that does not forget with time, or \code{\link[=lrn_dlm]{lrn_dlm()}} or a Gaussian process.}
 
 \item{k}{A whole number.}
 
@@ -43,17 +43,23 @@ Clinical Time Series via Adaptive Model Selection.
 }
 \seealso{
 Other learners: 
+\code{\link{default_learners}()},
 \code{\link{learner_grid}()},
+\code{\link{list_learners}()},
+\code{\link{lrn_arima}()},
+\code{\link{lrn_bayesglm}()},
 \code{\link{lrn_dlm}()},
+\code{\link{lrn_drf}()},
 \code{\link{lrn_glm}()},
 \code{\link{lrn_gp}()},
 \code{\link{lrn_growing}()},
 \code{\link{lrn_mean}()},
+\code{\link{lrn_parsnip}()},
 \code{\link{lrn_quantile}()},
-\code{\link{lrn_quantreg}()},
 \code{\link{lrn_residual}()},
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
+\code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}

@@ -16,9 +16,13 @@ online_sl(
 }
 \arguments{
 \item{formula}{A formula, such as \code{log(bili) ~ lags(log(bili), 1:2) + age}. The outcome is
-numeric or logical. \code{.} stands for all columns but the outcome, id, time and weights.}
+numeric or logical. \code{.} stands for all columns but the outcome, id, time and weights.
+An \pkg{sl3} task may stand for both this and \code{data}.}
 
-\item{data}{A data frame with a row for each subject and time.}
+\item{data}{A data frame with a row for each subject and time. A tsibble, \code{ts}, \code{zoo} or \code{xts}
+series or an sl3 task also gives the \code{id}, \code{time} and \code{weights} that it has. Several keys
+become one id, a series' index is called \code{time}, and an index of weeks, months or quarters sets
+\code{step}.}
 
 \item{learners}{A list of learners, such as \code{\link[=lrn_sgd]{lrn_sgd()}} or a \code{\link[=learner_grid]{learner_grid()}}. \code{NULL} is
 \code{lrn_sgd()} with each \code{method}, and the historical learners of the default library of \code{\link[=posl]{posl()}}.}
@@ -30,7 +34,8 @@ numeric or logical. \code{.} stands for all columns but the outcome, id, time an
 
 \item{loss}{What is being forecast; see \code{\link[=loss_square]{loss_square()}}.}
 
-\item{cv}{What trains and what validates; see \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}.}
+\item{cv}{What trains and what validates; see \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}. The rolling folds of
+\pkg{origami} are taken as that scheme, as are those of a task.}
 }
 \value{
 A fit of class \code{posl_fit}. It is plain R data that \code{\link[=saveRDS]{saveRDS()}} stores whole. Continue it

@@ -42,7 +42,11 @@ interval or else the outer quantiles.
 \item \code{"weights"}: that subject's weights over time. Beyond the eight learners with the most weight,
 the others are shown together.
 \item \code{"risk"}: the risk of the ensemble and of each learner, over all subjects.
-\item \code{"share"}: the mean share of the weight that individual learners have, by the subject's row.
+\item \code{"share"}: the mean share of the weight that historical and individual learners have, by the
+subject's row.
+\item \code{"regret"}: the ensemble's total loss so far less each learner's, over all subjects. Below 0,
+the ensemble is ahead.
+\item \code{"coverage"}: the share of outcomes so far that the intervals, or the outer quantiles, covered.
 \item \code{"readings"}: the risks by the number of readings that the subject had before.
 \item \code{"mape"}: the \code{\link[=average_mape]{average_mape()}} of all outcomes, from each such number on.
 }
@@ -51,4 +55,7 @@ the others are shown together.
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
 plot(fit)
 plot(fit, type = "weights", id = "21")
+}
+\seealso{
+\link[=autoplot.posl_fit]{autoplot()} for \pkg{ggplot2}.
 }

@@ -52,6 +52,9 @@ experts and their plain mean. A sleeping expert counts as agreeing with the mixt
 \item \code{"cumul_res"}: the running sums of their residuals.
 \item \code{"contrib"}: each expert's part of the forecast, smoothed.
 }
+
+By name it also draws \code{"forecasts"}, \code{"weights"}, \code{"risk"}, \code{"regret"} and \code{"coverage"}, as for a
+\link[=plot.posl_fit]{posl() fit}.
 }
 \examples{
 experts <- cbind(last = Nile[-100], early = 1100, late = 850)

@@ -28,9 +28,13 @@ posl(
 }
 \arguments{
 \item{formula}{A formula, such as \code{log(bili) ~ lags(log(bili), 1:2) + age}. The outcome is
-numeric or logical. \code{.} stands for all columns but the outcome, id, time and weights.}
+numeric or logical. \code{.} stands for all columns but the outcome, id, time and weights.
+An \pkg{sl3} task may stand for both this and \code{data}.}
 
-\item{data}{A data frame with a row for each subject and time.}
+\item{data}{A data frame with a row for each subject and time. A tsibble, \code{ts}, \code{zoo} or \code{xts}
+series or an sl3 task also gives the \code{id}, \code{time} and \code{weights} that it has. Several keys
+become one id, a series' index is called \code{time}, and an index of weeks, months or quarters sets
+\code{step}.}
 
 \item{id}{The name of the column that tells subjects apart, or \code{NULL} for one series.}
 
@@ -58,13 +62,16 @@ named. \code{NULL} is the default library, and \code{list()} is none.}
 
 \item{horizon}{Whole numbers: how many rows, or steps, ahead to forecast.}
 
-\item{cv}{What trains and what validates; see \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}.}
+\item{cv}{What trains and what validates; see \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}. The rolling folds of
+\pkg{origami} are taken as that scheme, as are those of a task.}
 
 \item{intervals}{\code{NULL}, or how to calibrate intervals; see \code{\link[=interval_aci]{interval_aci()}}.}
 
 \item{step}{\code{NULL}, or the spacing of the time grid, as a \code{difftime} or a number in the units of
 \code{time}. Lags and horizons then count steps rather than readings, and each subject's times must
-lie a whole number of steps apart.}
+lie a whole number of steps apart. Dates and date-times also take text such as \code{"month"},
+\code{"2 weeks"} or \code{"15 mins"}. Any day of a month stands for the month, and days follow the wall
+clock through daylight saving.}
 
 \item{weights}{\code{NULL}, the name of a column, or a number for each row of \code{data}. Weights are not
 negative. They weigh a row's loss for the learners, the rule and \code{\link[=risk]{risk()}}.}

@@ -34,8 +34,8 @@ Trouble that stays local does not stop a call: a missing outcome, a value that i
 factor level not seen before, a learner that fails or warns. One warning of class
 \code{posl_warning_trouble} sums it up. Its field \code{trouble} is a data frame with a line for each kind.
 \code{posl_warning_unused} names a setting that has no effect, \code{posl_warning_experts} a change in the
-experts' names that may be a mistake, and \code{posl_warning_text} a covariate of numbers that is
-text.
+experts' names that may be a mistake, \code{posl_warning_target} features that \code{\link[=sim_target]{sim_target()}} could
+not reach, and \code{posl_warning_text} a covariate of numbers that is text.
 }
 \examples{
 twice <- data.frame(id = "a", day = c(1, 1), y = c(3, 4))

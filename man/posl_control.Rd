@@ -23,7 +23,8 @@ keeps its rows; \code{\link[=risk]{risk()}}, \code{coef()}, \code{predict()} and
 
 \item{distribute}{Must be \code{FALSE}: all work runs in this R process.}
 
-\item{progress}{\code{TRUE} or \code{FALSE}. Whether a call with very many rows shows a progress bar.}
+\item{progress}{\code{TRUE} or \code{FALSE}. Whether a call that takes over two seconds shows its
+progress. If it is not given, each call does so only in an interactive R.}
 
 \item{seed}{A whole number. Learners written in R are seeded from it, by learner, subject and
 step, so their results do not depend on how the rows are cut into calls. R's own random number

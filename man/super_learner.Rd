@@ -20,9 +20,10 @@ super_learner(
 }
 \arguments{
 \item{formula}{A formula, such as \code{y ~ .}, in which \code{.} stands for all columns but the outcome,
-the weights and the clusters.}
+the weights and the clusters.
+An \pkg{sl3} task may stand for both this and \code{data}.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or an sl3 task, which also gives its weights and folds.}
 
 \item{learners}{A list of learners, which may be named. \code{NULL} is the mean, least squares and
 ridge regression; with \code{\link[=lrn_quantile]{lrn_quantile()}} for quantiles, and a GLM for probabilities or counts.}
@@ -34,7 +35,7 @@ One that goes row by row sees the rows in a random order, and its last weights a
 
 \item{loss}{What is being forecast; see \code{\link[=loss_square]{loss_square()}}.}
 
-\item{cv}{The folds; see \code{\link[=cv_vfold]{cv_vfold()}}.}
+\item{cv}{The folds; see \code{\link[=cv_vfold]{cv_vfold()}}. A list of \pkg{origami} folds is taken as it is.}
 
 \item{outer}{\code{TRUE} or \code{FALSE}: whether to cross-validate the ensemble itself. It needs at least
 3 folds. Without it, the ensemble's risk and \code{fitted()} are slightly optimistic.}

@@ -368,6 +368,66 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_sim_arima
+SEXP core_sim_arima(SEXP model, SEXP innovations, SEXP burn_in, int n);
+RcppExport SEXP _posl_core_sim_arima(SEXP modelSEXP, SEXP innovationsSEXP, SEXP burn_inSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type innovations(innovationsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type burn_in(burn_inSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sim_arima(model, innovations, burn_in, n));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sim_mar
+Rcpp::List core_sim_mar(SEXP settings, SEXP tables, int series, bool with_means);
+RcppExport SEXP _posl_core_sim_mar(SEXP settingsSEXP, SEXP tablesSEXP, SEXP seriesSEXP, SEXP with_meansSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type tables(tablesSEXP);
+    Rcpp::traits::input_parameter< int >::type series(seriesSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_means(with_meansSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sim_mar(settings, tables, series, with_means));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sim_regimes
+Rcpp::List core_sim_regimes(SEXP settings, SEXP lengths, SEXP regime, SEXP seen);
+RcppExport SEXP _posl_core_sim_regimes(SEXP settingsSEXP, SEXP lengthsSEXP, SEXP regimeSEXP, SEXP seenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lengths(lengthsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type regime(regimeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seen(seenSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sim_regimes(settings, lengths, regime, seen));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_series_features
+Rcpp::List core_series_features(SEXP series, SEXP settings);
+RcppExport SEXP _posl_core_series_features(SEXP seriesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type series(seriesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_series_features(series, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_search_target
+Rcpp::NumericVector core_search_target(SEXP settings);
+RcppExport SEXP _posl_core_search_target(SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_search_target(settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_store_get
 Rcpp::List core_store_get(SEXP store, SEXP keys, int slots);
 RcppExport SEXP _posl_core_store_get(SEXP storeSEXP, SEXP keysSEXP, SEXP slotsSEXP) {
@@ -433,6 +493,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
     {"_posl_core_instructions", (DL_FUNC) &_posl_core_instructions, 0},
     {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
+    {"_posl_core_sim_arima", (DL_FUNC) &_posl_core_sim_arima, 4},
+    {"_posl_core_sim_mar", (DL_FUNC) &_posl_core_sim_mar, 4},
+    {"_posl_core_sim_regimes", (DL_FUNC) &_posl_core_sim_regimes, 4},
+    {"_posl_core_series_features", (DL_FUNC) &_posl_core_series_features, 2},
+    {"_posl_core_search_target", (DL_FUNC) &_posl_core_search_target, 1},
     {"_posl_core_store_get", (DL_FUNC) &_posl_core_store_get, 3},
     {"_posl_core_store_put", (DL_FUNC) &_posl_core_store_put, 3},
     {"_posl_core_hash", (DL_FUNC) &_posl_core_hash, 1},

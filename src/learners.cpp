@@ -102,6 +102,7 @@ Rcpp::List core_pooled_cross_fit(SEXP rows, SEXP spec, SEXP design, int folds) {
 Rcpp::NumericVector core_fit_glm(const Rcpp::NumericMatrix& examples, SEXP spec, SEXP design) {
   const Spec settings = as_spec(spec);
   require_intact(examples.nrow() >= static_cast<int>(kFeatures) && examples.ncol() > 0);
+  const Workers workers(1, Rcpp::checkUserInterrupt);
   PooledModel model;
   model.main = fit_glm(as_values(examples), order_of(design, examples.nrow() - kFeatures),
                        family_from_code(settings["family"]), settings["ridge"]);

@@ -17,6 +17,24 @@ read_hepatitis <- function(folder) {
   reports
 }
 
+# Without the name, and two columns that are nearly collinear with others.
+read_perovskite <- function(folder) {
+  materials <- utils::read.csv(file.path(folder, "perovskite.csv.gz"))
+  materials[setdiff(names(materials), c("formula", "av_rsp_mean", "av_rsp_std"))]
+}
+
+benkeser_formula <- y ~ w1 + w2 + w3 + w4 + w5 + w6 + w7
+
+# Models 2, 6 and 7 are those of Benkeser et al. The others are lost from our copy, and are ours.
+benkeser_learners <- function() {
+  formulas <- list(
+    ~ . + I(w1^2), ~ w1 + w2 * w3 + w4 * w6 + w5 + w7, ~ w1 + w2 + w3, ~ w4 + w5 + w6 + w7,
+    ~ . + I(w1^2) + I(w2^2) + I(w4^2) + I(w5^2) + I(w7^2), ~ w1 * w2 * w3 * w4 * w5 * w6 * w7, ~.,
+    ~ w1 * w2 + w3 * w4 + w5 * w6 + w7
+  )
+  stats::setNames(lapply(formulas, function(x) posl::lrn_sgd(formula = x)), paste0("GLM", 1:8))
+}
+
 fit_icu <- function(icu, ...) {
   held_out <- icu$id %% 5 == 0
   posl::posl(

@@ -9,7 +9,7 @@ registered <- function(prefix) {
 }
 
 all_learners <- function() {
-  # Adapters need more rows and time than these panels allow; test-learner-adapters.R sweeps them.
+  # Adapters need more rows and time than these panels allow; see adapter_cases().
   c(Filter(function(learner) is.null(learner$package), registered("^lrn_")), list(
     binomial = lrn_glm("binomial"),
     poisson = lrn_glm("poisson", ridge = 1),
@@ -117,7 +117,7 @@ sweep_cases <- function() {
 
 # Calls `check(start, case, name)` for each case; `start(data, ...)` fits it.
 sweep <- function(check) {
-  cases <- sweep_cases()
+  cases <- if (Sys.getenv("POSL_SWEEP") == "adapters") adapter_cases() else sweep_cases()
   for (name in names(cases)) {
     start <- function(data, ...) do.call(fit_panel, c(list(data, ...), cases[[name]]))
     check(start, cases[[name]], name)

@@ -157,6 +157,10 @@ test_that("7. the numbers depend on the seed, and not on threads or R's own stre
       runif(1)
     })
     expect_identical(run(small, seed = 5), first, info = name)
+    # An adapter may or may not draw.
+    if (name %in% names(adapters)) {
+      return()
+    }
     expect_identical(
       identical(run(small, seed = 6), first), is.null(c(case$individual$random, case$cv[["v"]])),
       info = name

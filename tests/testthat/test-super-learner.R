@@ -198,3 +198,10 @@ test_that("probabilities and counts stay in their range, and so do their interva
   expect_gt(weights(fit)[["logistic"]], 0.5)
   for (each in list(candidates(fit), candidates(stream))) expect_equal(range(each), c(0, 1))
 })
+
+test_that("candidates() of new rows are the learners fitted to all rows", {
+  fit <- super_learner(mpg ~ wt, mtcars[1:25, ], list(mean = lrn_mean(), glm = lrn_glm()))
+  new <- candidates(fit, newdata = mtcars[26:32, ])
+  expect_equal(new[, "glm"], unname(predict(lm(mpg ~ wt, mtcars[1:25, ]), mtcars[26:32, ])))
+  expect_equal(c(new %*% weights(fit)), predict(fit, mtcars[26:32, ]))
+})

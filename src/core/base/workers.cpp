@@ -16,10 +16,18 @@ constexpr std::chrono::milliseconds kPollInterval{50};
 
 class Cancelled : public std::exception {};
 
+thread_local Workers* served = nullptr;
+
 }  // namespace
 
 Workers::Workers(Index threads, std::function<void()> poll)
-    : threads_(threads), poll_(std::move(poll)) {}
+    : outer_(std::exchange(served, this)), threads_(threads), poll_(std::move(poll)) {}
+
+Workers::~Workers() { served = outer_; }
+
+void Workers::checkpoint_here() {
+  if (served != nullptr) served->check();
+}
 
 void Workers::check() {
   if (cancelled_) throw Cancelled();
@@ -53,6 +61,7 @@ void Workers::run(Index tasks, Index rows, const std::function<void(Index)>& tas
     }
   };
   const std::function<void()> drain = [&] {
+    served = this;
     for (Index first = next.fetch_add(stride); first < tasks; first = next.fetch_add(stride)) {
       check();
       for (Index i = first; i < std::min(tasks, first + stride); ++i) task(i);

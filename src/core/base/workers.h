@@ -18,6 +18,9 @@ class Workers {
  public:
   // `poll` throws when the user wants to stop. Only the constructing thread ever calls it.
   Workers(Index threads, std::function<void()> poll);
+  ~Workers();
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
 
   // Calls task(i) for each i below `tasks`. `rows` is the size of the whole job: small jobs stay on
   // the calling thread. The first exception stops the other tasks and is rethrown here. A
@@ -28,11 +31,14 @@ class Workers {
   void checkpoint(Index counter = 0) {
     if (counter % kCheckEvery == 0) check();
   }
+  // The same for code too deep to be handed the workers: it asks those that its thread serves.
+  static void checkpoint_here();
 
  private:
   static constexpr Index kCheckEvery = 64;
   void check();
 
+  Workers* outer_;  // that the constructing thread served before
   Index threads_;
   std::function<void()> poll_;
   std::thread::id owner_ = std::this_thread::get_id();

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 
+#include "core/base/workers.h"
 #include "core/solvers/ridge.h"
 
 namespace posl {
@@ -14,6 +15,7 @@ using Eigen::VectorXd;
 // Separated data has no finite optimum, so the iterations are capped.
 constexpr int kIterations = 30;
 constexpr int kHalvings = 30;
+constexpr Eigen::Index kLargeProblem = 10000;
 constexpr double kTolerance = 1e-12;
 
 struct Problem {
@@ -73,6 +75,7 @@ Problem set_up(Values rows, const ColumnOrder& order, double ridge, LinearModel&
   problem.x = MatrixXd::Ones(n, stride);
   Eigen::Index used = 1;
   for (const Index j : order) {
+    if (problem.x.size() > kLargeProblem) Workers::checkpoint_here();
     const ArrayXd deviation = centre_column(field(kFeatures + j), problem.weight, j, model);
     const double spread = std::sqrt((problem.weight * deviation.square()).mean());
     if (!std::isnormal(spread) || spread <= kRoundingSpread * std::abs(model.mean[j])) continue;
@@ -96,6 +99,7 @@ VectorXd newton_step(const Problem& problem, const VectorXd& beta, RidgeSolver& 
   VectorXd step(beta.size());
   Vector hessian;
   for (Eigen::Index i = 0; i < beta.size(); ++i) {
+    if (problem.x.size() > kLargeProblem) Workers::checkpoint_here();
     const VectorXd weighted = problem.x.col(i).array() * curvature;
     for (Eigen::Index j = 0; j <= i; ++j) hessian.push_back(weighted.dot(problem.x.col(j)));
     step[i] = residual.dot(problem.x.col(i)) - problem.penalty[i] * beta[i];

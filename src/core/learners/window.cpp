@@ -6,6 +6,8 @@
 namespace posl {
 namespace {
 
+constexpr Index kRoundsBetweenChecks = 64;
+
 class Window : public IndividualLearner {
  public:
   Window(const Spec& spec, const ColumnOrder& order)
@@ -53,6 +55,7 @@ class Window : public IndividualLearner {
         fit_->learn(member_.example(&rounds_[i][at]), none);
       }
       fit_->close_round(none);
+      if (i % kRoundsBetweenChecks + 1 == kRoundsBetweenChecks) Workers::checkpoint_here();
     }
   }
 

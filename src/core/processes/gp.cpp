@@ -6,6 +6,7 @@ namespace posl {
 namespace {
 
 constexpr Index kIterations = 100;
+constexpr Index kLargeFactor = 200;
 // Of the log-likelihood: the gain at which a fit stops, and the least for each value.
 constexpr double kEnough = 0.01;
 constexpr double kEnoughForEach = 2e-6;
@@ -82,6 +83,7 @@ class GpTracker : public Tracker {
   }
 
   void extend(Index row) {
+    if (points_.size() > kLargeFactor) Workers::checkpoint_here();
     const double* reading = &readings_[row * stride_];
     correlate(reading[0], row + 1);
     for (Index task = 0; task < covariance_.tasks; ++task) {

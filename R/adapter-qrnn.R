@@ -4,6 +4,10 @@ lrn_qrnn <- function(..., hidden = 3, formula = NULL, refit = NULL, min_rows = 5
   adapter("qrnn", formula, refit, min_rows, list(..., n.hidden = check_count(hidden, "hidden")))
 }
 
+about_qrnn <- list(
+  package = "qrnn", model = "Quantile neural network", losses = c("absolute", "pinball")
+)
+
 fit_qrnn <- function(x, y, weights, tau, settings) {
   lapply(tau %||% 0.5, function(tau) {
     defaults <- list(

@@ -4,6 +4,10 @@ lrn_lightgbm <- function(..., rounds = 200, formula = NULL, refit = NULL, min_ro
   adapter("lightgbm", formula, refit, min_rows, list(..., rounds = check_count(rounds, "rounds")))
 }
 
+about_lightgbm <- list(
+  package = "lightgbm", model = "Boosted trees", losses = c("square", "absolute", "pinball")
+)
+
 # A booster is a pointer, so it is stored as its text.
 fit_lightgbm <- function(x, y, weights, tau, settings) {
   defaults <- list(

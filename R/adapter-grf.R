@@ -4,6 +4,11 @@ lrn_grf <- function(..., trees = 500, formula = NULL, refit = NULL, min_rows = 4
   adapter("grf", formula, refit, min_rows, list(..., num.trees = check_count(trees, "trees")))
 }
 
+about_grf <- list(
+  package = "grf", model = "Quantile or regression forest",
+  losses = c("square", "absolute", "pinball")
+)
+
 fit_grf <- function(x, y, weights, tau, settings) {
   defaults <- list(X = x, Y = y, num.threads = 1, seed = sample.int(1e6, 1))
   if (is.null(tau)) {

@@ -1,0 +1,137 @@
+# Learners that call another package. An adapter called `name` is one file that defines:
+#
+#   about_<name>    its `package`, `model` and the `losses` that it can fit; see list_learners().
+#                   `columns` is "all", "varying" (the default) or "independent". With `bytes`, its
+#                   models are stored serialised, because they may hold pointers or environments
+#   fit_<name>      a function of any of x, y, weights, tau, family, subject and settings
+#   predict_<name>  a function of any of model, x, tau, horizon and settings
+#
+# The functions are found by name, so a saved fit runs the current ones.
+adapter <- function(name, formula, refit, min_rows, settings) {
+  about <- get(paste0("about_", name))
+  check_package(about$package, sprintf("`lrn_%s()`", name))
+  if (any(rlang::names2(settings) == "")) {
+    stop_posl("argument", "Every setting in `...` must be named.", argument = "...")
+  }
+  learner <- new_learner(
+    function(x, y) NULL, function(model, x) NULL,
+    name = name, formula = formula, refit = refit, min_rows = min_rows
+  )
+  learner$functions <- list(fit = "fit_adapter", predict = "predict_adapter")
+  learner[c("name", "label", "paced")] <- list("adapter", sprintf("lrn_%s()", name), TRUE)
+  learner$package <- about$package
+  learner$gives_mean <- !"pinball" %in% about$losses
+  functions <- vapply(settings, is.function, NA)
+  settings[functions] <- lapply(settings[functions], detach_function)
+  learner$settings <- list(name = name, user = settings)
+  learner
+}
+
+# Under a loss that it cannot fit, an adapter fits the mean.
+settle_adapter <- function(learner, setting) {
+  loss <- setting$loss
+  about <- about_adapter(learner$settings)
+  families <- c(log = "binomial", poisson = "poisson")
+  if (loss$name %in% intersect(names(families), about$losses)) {
+    learner$settings$family <- families[[loss$name]]
+    if (loss$name == "log") learner$settings$bounds <- loss$range
+  }
+  if (isTRUE(about$series)) {
+    lags <- call("lags", setting$outcome, seq_len(learner$settings$user$window))
+    learner$formula <- eval(call("~", lags), baseenv())
+  }
+  learner
+}
+
+# Format 1 knew an adapter by its package.
+adapter_name <- function(settings) settings$name %||% settings$package
+
+about_adapter <- function(settings) get(paste0("about_", adapter_name(settings)))
+
+call_adapter <- function(what, settings, arguments) {
+  loadNamespace(about_adapter(settings)$package)
+  fn <- get(paste0(what, "_", adapter_name(settings)))
+  arguments <- c(arguments, list(
+    family = settings$family %||% "gaussian", subject = settings$subject,
+    horizon = settings$horizon, settings = settings$user
+  ))
+  call_with_settings(fn, arguments[names(formals(fn))], list())
+}
+
+fit_adapter <- function(x, y, weights, tau, settings) {
+  about <- about_adapter(settings)
+  columns <- if (identical(about$columns, "all")) {
+    seq_len(ncol(x))
+  } else {
+    informative_columns(x, identical(about$columns, "independent"))
+  }
+  if (length(columns) == 0 || all(y == y[1])) {
+    constant <- if (is.null(tau)) {
+      stats::weighted.mean(y, weights)
+    } else {
+      weighted_quantile(y, weights, tau)
+    }
+    return(list(constant = constant))
+  }
+  if (!is.null(settings$bounds)) y <- (y - settings$bounds[1]) / diff(settings$bounds)
+  arguments <- list(x = x[, columns, drop = FALSE], y = y, weights = weights, tau = tau)
+  object <- call_adapter("fit", settings, arguments)
+  list(columns = columns, object = if (isTRUE(about$bytes)) serialize(object, NULL) else object)
+}
+
+predict_adapter <- function(model, x, tau, settings) {
+  if (!is.null(model$constant)) {
+    return(rep(model$constant, each = nrow(x)))
+  }
+  # Format 1 stored qgam's models as they are.
+  serialised <- isTRUE(about_adapter(settings)$bytes) && is.raw(model$object)
+  object <- if (serialised) unserialize(model$object) else model$object
+  arguments <- list(model = object, x = x[, model$columns, drop = FALSE], tau = tau)
+  forecast <- call_adapter("predict", settings, arguments)
+  bounds <- settings$bounds
+  if (is.null(bounds)) forecast else bounds[1] + diff(bounds) * forecast
+}
+
+# For packages that take a formula, whose columns must have plain names.
+plain_frame <- function(x) stats::setNames(as.data.frame(x), paste0("x", seq_len(ncol(x))))
+
+# The quasi families give the same fit, and do not warn about fractions.
+quasi_family <- function(family) {
+  switch(family,
+    gaussian = stats::gaussian(),
+    binomial = stats::quasibinomial(),
+    poisson = stats::quasipoisson()
+  )
+}
+
+is_binary <- function(y) all(y == 0 | y == 1)
+
+informative_columns <- function(x, full_rank) {
+  varying <- which(colSums(x != rep(x[1, ], each = nrow(x))) > 0)
+  if (!full_rank || length(varying) == 0) {
+    return(varying)
+  }
+  decomposed <- qr(scale(x[, varying, drop = FALSE]), tol = 1e-6)
+  varying[sort(decomposed$pivot[seq_len(min(decomposed$rank, nrow(x) %/% 2))])]
+}
+
+# The least value at which the share of the weight reaches each of `tau`.
+weighted_quantile <- function(x, weights, tau) {
+  sorted <- order(x)
+  shares <- cumsum(weights[sorted]) / sum(weights)
+  x[sorted][pmin(findInterval(tau - 1e-12, shares) + 1, length(x))]
+}
+
+# Calls `fn` with `defaults`, which the user's `settings` override. The data stays a name in the
+# call.
+call_with_settings <- function(fn, defaults, settings) {
+  arguments <- c(defaults[setdiff(names(defaults), names(settings))], settings)
+  symbols <- lapply(stats::setNames(nm = names(arguments)), as.symbol)
+  eval(as.call(c(quote(.fn), symbols)), c(arguments, .fn = fn), baseenv())
+}
+
+# Of a model with `coefficients` and a `family`. It takes one product for each row, so that a
+# forecast does not depend on the rows beside it.
+linear_forecast <- function(model, x) {
+  quasi_family(model$family)$linkinv(colSums(rbind(1, t(x)) * model$coefficients))
+}

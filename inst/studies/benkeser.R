@@ -1,0 +1,82 @@
+# Benkeser et al. (2018): Figures 1 and 2.
+source(system.file("studies", "helpers.R", package = "posl"))
+
+super_learners <- list(
+  `Online SL` = posl_ensemble(rule_sgd(1, "logit"), pool_full()),
+  `Online DSL` = posl_ensemble(rule_select(), pool_full()),
+  `Default rule` = posl_ensemble(rule_sgd(), pool_full())
+)
+
+# Of each column of `forecasts`, for outcomes between 0 and 1.
+log_loss <- function(y, forecasts) {
+  p <- pmin(pmax(forecasts, 1e-12), 1 - 1e-12)
+  -colMeans(y * log(p) + (1 - y) * log(1 - p))
+}
+
+# The forecasts of rows that nothing learns from.
+held_out <- function(fit, rows) {
+  tail(candidates(quietly(update(fit, rows, weights = numeric(nrow(rows))))), nrow(rows))
+}
+
+simulation <- function() {
+  sizes <- sized(c(1e4, 5e4, 1e5, 5e5, 1e6), c(1000, 5000))
+  test <- sim_benkeser(sized(1e5, 1000))
+  runs <- each_repeat(500, function() {
+    fit <- with_ensembles(
+      online_sl, benkeser_formula, sim_benkeser(200), benkeser_learners(),
+      loss = loss_log(), cv = cv_rolling_origin(100), ensembles = super_learners
+    )
+    risks <- NULL
+    for (rows in diff(c(200, sizes))) {
+      fit <- update(fit, sim_benkeser(rows))
+      risks <- rbind(risks, log_loss(test$truth, held_out(fit, test)))
+    }
+    list(risks = risks)
+  })
+  risks <- `rownames<-`(mean_of(runs, "risks"), sizes)
+  cat("True risk; that of the true mean is", log_loss(test$truth, cbind(test$truth)), "\n")
+  print(round(t(risks), 4))
+  save_figure("benkeser-1", 1, 2, {
+    draw_curves(sizes, risks, "All", "Rows", "True risk", "x")
+    draw_curves(sizes, risks[, rank(risks[length(sizes), ]) <= 5], "Best", "Rows", "True risk", "x")
+  })
+}
+
+nine_models <- function() {
+  marks <- function(k) sprintf("reported(y, %d)", k)
+  values <- function(k) sprintf("I(reported(y, %d) * lags(y, %d))", k, k)
+  positive <- function(k) sprintf("I(reported(y, %d) * lags(y, %d) > 0)", k, k)
+  terms <- list(
+    "1", c(marks(1), values(1)), c(marks(1:2), values(1:2)), c(marks(1:3), values(1:3)),
+    c(marks(1:4), values(1:4)), c(marks(1:2), values(1:2), paste0(positive(2), ":", values(1))),
+    c(marks(1:2), values(1:2), paste0(positive(2:3), ":", values(1))),
+    c(marks(1:2), values(1), positive(2)), c(marks(1:3), values(1), positive(2:3))
+  )
+  setNames(lapply(terms, function(x) lrn_sgd(formula = reformulate(x))), paste0("GLM", 1:9))
+}
+
+hepatitis <- function() {
+  reports <- sized(
+    transform(read_hepatitis(data_folder()), id = state, y = incidence_per_capita),
+    transform(sim_panel(20, 200, 0.7), y = exp(y - mean(y)))
+  )
+  last <- reports$time >= sort(reports$time, decreasing = TRUE)[1000]
+  top <- max(reports$y)
+  fit <- with_ensembles(
+    online_sl, y ~ 1, reports[reports$time > 104 & !last, ], nine_models(),
+    id = "id", time = "time", step = 1, history = reports[reports$time <= 104, ],
+    loss = loss_log(c(0, top)), ensembles = super_learners
+  )
+  risks <- 1000 * cbind(
+    Validation = log_loss(reports$y[last] / top, held_out(fit, reports[last, ]) / top),
+    Online = risk(fit)$risk[-1]
+  )
+  cat("Bounded log loss times 1,000, with", sum(last), "reports held out\n")
+  print(risks[, 2:1], digits = 5)
+  save_figure("benkeser-2", 1, 2, for (kind in 2:1) {
+    shown <- sort(risks[rownames(risks) != "GLM1", kind], decreasing = TRUE)
+    dotchart(shown, pch = 19, main = colnames(risks)[kind], xlab = "Risk x 1,000, without GLM1")
+  })
+}
+
+run_parts(simulation = simulation, hepatitis = hepatitis)

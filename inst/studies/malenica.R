@@ -1,0 +1,136 @@
+# Malenica et al. (2021): Figures 4 and 5, the oracle inequality, and the blood-pressure study.
+source(system.file("studies", "helpers.R", package = "posl"))
+
+lagged <- paste0("y", 1:5)
+formula <- reformulate(c(lagged, "sex", "age", "unit"), "y")
+
+# The V-fold super learner has no past to look at, so all three methods get the lags as columns.
+with_lags <- function(panel) {
+  panel[lagged] <- lapply(1:5, lag_within, x = panel$y, id = panel$id)
+  panel[panel$time > 5, ]
+}
+
+library_of <- function(refit) {
+  linear <- list(
+    glm = lrn_glm(), ridge = lrn_glm(ridge = 10), short = lrn_glm(formula = ~ y1 + y2),
+    baseline = lrn_glm(formula = ~ sex + age + unit)
+  )
+  if (!"--boosted" %in% flags) {
+    return(linear)
+  }
+  c(linear, list(xgboost = lrn_xgboost(rounds = 50, eta = 0.15, refit = refit)))
+}
+
+personalised <- function(panel, ...) {
+  quietly(posl(
+    formula, panel[panel$target, ], "id", "time", panel[!panel$target, ],
+    historical = library_of(Inf), individual = library_of(20), ...
+  ))
+}
+
+one_scenario <- function(scenario) {
+  panel <- with_lags(sim_malenica(scenario, sized(30, 5), sized(540, 120)))
+  target <- panel[panel$target, ]
+  history <- panel[!panel$target, ]
+  fit <- personalised(panel, pooling = pool_none(), decay = decay_plateau())
+  vfold <- super_learner(formula, history, library_of(NULL), outer = FALSE)
+  forecasts <- cbind(
+    POSL = fitted(fit), `POSL, default rule` = fitted(personalised(panel)),
+    `Online SL` = fitted(quietly(online_sl(
+      formula, target, library_of(NULL),
+      id = "id", time = "time", history = history
+    ))),
+    `V-fold SL` = predict(vfold, target)
+  )
+  own <- risk(fit)$role[-1] == "individual"
+  list(errors = (forecasts - target$y)^2, share = rowSums(weights(fit)[, own]))
+}
+
+simulations <- function() {
+  results <- lapply(1:4, function(scenario) {
+    runs <- each_repeat(50, function() one_scenario(scenario))
+    share <- mean_of(runs, "share")
+    time <- 5 + seq_along(share)
+    cat("Scenario", scenario, "\nIndividual share of the weight, by time\n")
+    print(round(tapply(share, cut(time, c(5, 10, 30, 100, 270, 360, 450, 540)), mean), 2))
+    mse <- vapply(runs, function(run) colMeans(run$errors[time > 10, ]), numeric(4))
+    gaps <- mse - rep(mse["POSL", ], each = 4)
+    print(round(digits = 3, rbind(
+      mse = rowMeans(mse), `standard error of the gap to POSL` = apply(gaps, 1, sd) / sqrt(ncol(mse))
+    )))
+    batch <- (time - 1) %/% 20
+    list(time = time, share = share, mse = apply(mean_of(runs, "errors"), 2, ave, batch))
+  })
+  save_figure("malenica-4", 2, 2, for (i in 1:4) {
+    shares <- cbind(Historical = 1 - results[[i]]$share, Individual = results[[i]]$share)
+    draw_curves(results[[i]]$time, shares, paste("Scenario", i), "Time", "Mean weight")
+  })
+  save_figure("malenica-5", 2, 2, for (i in 1:4) {
+    draw_curves(results[[i]]$time, results[[i]]$mse, paste("Scenario", i), "Time", "MSE", "y")
+  })
+}
+
+# Excess risk is the mean squared distance from the true mean. The oracle knows that mean, and takes
+# the best candidate, or the best fixed convex combination, for the rows so far.
+excess_risk <- function() {
+  lengths <- 10^(2:sized(5, 3))
+  runs <- each_repeat(50, function() {
+    long <- subset(sim_malenica(2, 1, max(lengths) + 5), target)
+    history <- subset(sim_malenica(2), !target)
+    panel <- with_lags(rbind(history, transform(long, id = 0L)))
+    truth <- panel$truth[panel$target]
+    rules <- list(select = rule_select(), convex = rule_convex())
+    fits <- lapply(rules, function(rule) personalised(panel, rule = rule, pooling = pool_none()))
+    experts <- candidates(fits$select)
+    excess <- function(forecasts, n) mean((forecasts[1:n] - truth[1:n])^2)
+    list(
+      ensemble = sapply(fits, function(fit) vapply(lengths, excess, 0, forecasts = fitted(fit))),
+      oracle = t(vapply(lengths, function(n) {
+        best <- oracle(truth[1:n], experts[1:n, ], "convex")
+        c(min(apply(experts, 2, excess, n)), excess(best$prediction, n))
+      }, numeric(2)))
+    )
+  })
+  cat("Scenario 2: the ensemble's mean excess risk over the oracle's, by the series' length\n")
+  print(round(`rownames<-`(mean_of(runs, "ensemble") / mean_of(runs, "oracle"), lengths), 3))
+}
+
+# The paper's readings are a minute apart and ours about an hour, so time is counted in readings.
+blood_pressure <- function() {
+  icu <- sized(read_icu(data_folder()), transform(sim_panel(30, 110, 0.7), map = y, hr = rev(y)))
+  long <- as.integer(names(which(table(icu$id) >= 100)))
+  patients <- sample(long, sized(10, 2))
+  others <- sample(setdiff(icu$id, patients), sized(368, 20))
+  once <- function(make, ...) make(..., refit = Inf)
+  often <- function(make, ...) make(..., refit = 5, min_rows = 60)
+  historical <- c(list(glm = lrn_glm()), if_installed(
+    xgboost = once(lrn_xgboost), ranger = once(lrn_ranger, trees = 50), glmnet = once(lrn_glmnet),
+    arm = once(lrn_bayesglm), dbarts = once(lrn_dbarts, trees = 50, ndpost = 50, nskip = 50)
+  ))
+  individual <- c(list(glm = lrn_glm()), if_installed(
+    tsDyn = often(lrn_setar), glmnet = often(lrn_glmnet), xgboost = often(lrn_xgboost),
+    ranger = often(lrn_ranger, trees = 50), forecast = often(lrn_arima)
+  ))
+  names(individual) <- paste0("own_", names(individual))
+  own <- posl_ensemble(pooling = pool_none(), decay = decay_plateau())
+  fit <- quietly(posl(
+    map ~ lags(map, 1:5) + lags(hr, 1:2) + rolling_mean(map, 12) + age + sex,
+    icu[icu$id %in% patients, ], "id",
+    history = icu[icu$id %in% others, ], historical = historical, individual = individual,
+    ensembles = list(convex = own, default_rule = posl_ensemble()),
+    rule = rule_select(), pooling = pool_none(), decay = decay_plateau()
+  ))
+  risks <- xtabs(risk ~ learner + id, risk(fit, "subject"))
+  learners <- risks[c(names(historical), names(individual)), ]
+  best <- apply(learners, 2, min)
+  cat("MSE for each patient, then over all\n")
+  print(round(rbind(risks, best), 1))
+  print(risk(fit)[c("learner", "risk")], digits = 4, row.names = FALSE)
+  cat("Each patient's best learner:", rownames(learners)[apply(learners, 2, which.min)], "\n")
+  print(rowSums(sweep(risks[c("ensemble", "convex", "default_rule"), ], 2, best) < 0))
+  save_figure("malenica-6", 2, 2, for (type in c("weights", "forecasts")) {
+    for (patient in patients[1:2]) plot(fit, type, id = patient)
+  })
+}
+
+run_parts(simulations = simulations, excess = excess_risk, icu = blood_pressure)

@@ -73,6 +73,10 @@ core_read_clocks <- function(states) {
     .Call(`_posl_core_read_clocks`, states)
 }
 
+core_held_origins <- function(states) {
+    .Call(`_posl_core_held_origins`, states)
+}
+
 core_advance_clocks <- function(rows, states, horizons) {
     .Call(`_posl_core_advance_clocks`, rows, states, horizons)
 }
@@ -95,6 +99,14 @@ core_gp_likelihood <- function(spec, sequences, outcomes, shift) {
 
 core_pooled_rule <- function(rows, jobs, spec, forecasting) {
     .Call(`_posl_core_pooled_rule`, rows, jobs, spec, forecasting)
+}
+
+core_pooled_sums <- function(spec, lane, candidates, states, sums) {
+    .Call(`_posl_core_pooled_sums`, spec, lane, candidates, states, sums)
+}
+
+core_is_risk_rule <- function(name) {
+    .Call(`_posl_core_is_risk_rule`, name)
 }
 
 core_loss <- function(spec, forecasts, outcomes, gradient) {
@@ -143,6 +155,10 @@ core_store_get <- function(store, keys, slots) {
 
 core_store_put <- function(store, keys, slots) {
     .Call(`_posl_core_store_put`, store, keys, slots)
+}
+
+core_store_drop <- function(store, keys) {
+    .Call(`_posl_core_store_drop`, store, keys)
 }
 
 core_hash <- function(text) {

@@ -10,7 +10,10 @@
 #'   forecasts and the weights. `"forecasts"` keeps what [fitted()][fitted.posl_fit] and
 #'   `residuals()` need. With `"none"`, the fit does not grow with the stream, unless a learner
 #'   keeps its rows; [risk()], `coef()`, `predict()` and `forecast()` still work.
-#' @param distribute Must be `FALSE`: all work runs in this R process.
+#' @param distribute `TRUE` to run the learners that are written in R on your \pkg{future} plan: by
+#'   groups of subjects, by folds, by fits and by learners. Each worker needs posl and the learners'
+#'   packages, and is sent only what its share needs. The results are those of a local run. Native
+#'   learners and the rule stay in this process, unless the fit is cut into [posl_partitions()].
 #' @param progress `TRUE` or `FALSE`. Whether a call that takes over two seconds shows its
 #'   progress. If it is not given, each call does so only in an interactive R.
 #' @param seed A whole number. Learners written in R are seeded from it, by learner, subject and
@@ -24,17 +27,12 @@
 posl_control <- function(threads = getOption("posl.threads", 2),
                          keep = c("all", "forecasts", "none"),
                          distribute = FALSE, progress = interactive(), seed = 1) {
-  if (check_flag(distribute, "distribute")) {
-    stop_posl(
-      "unsupported", "Work cannot be distributed over several R processes.",
-      "Use `distribute = FALSE`, and `threads` for the cores of this machine.",
-      argument = "distribute"
-    )
-  }
+  if (check_flag(distribute, "distribute")) check_package("future", "`distribute = TRUE`")
   structure(
     list(
       threads = check_count(threads, "threads", max = 1024),
       keep = check_choice(keep, "keep", c("all", "forecasts", "none")),
+      distribute = distribute,
       progress = if (!missing(progress)) check_flag(progress, "progress"),
       seed = sprintf("%.0f", check_count(seed, "seed", min = -Inf))
     ),

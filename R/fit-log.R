@@ -23,6 +23,9 @@ log_rows <- function(fit, rows, outputs, offset) {
 open_log <- function(fit, needs, what) {
   check_kept(check_fit(fit)$spec$control$keep, needs, what, "posl_control(keep = \"%s\")")
   entries <- pile_items(fit$log)
+  if (length(entries) == 0) {
+    stop_posl("empty_data", "The partition has had no rows yet.", "Give it some with `update()`.")
+  }
   given <- order(gather(entries, "row"), method = "radix")
   function(pick) unlist(lapply(entries, pick), use.names = FALSE)[given]
 }

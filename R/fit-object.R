@@ -64,10 +64,25 @@ subject_slots <- function(fit, keys) {
 
 read_clocks <- function(slots) with_intact_state(core_read_clocks(slots[[slot_clock]]))
 
-# The subjects of the stream.
+store_keys <- function(store) as.character(unlist(lapply(store, names)))
+
+is_streaming <- function(slots) !vapply(slots[[slot_covariates[1]]], is.null, NA)
+
+count_streaming <- function(slots) sum(is_streaming(slots))
+
+# The subjects of the stream, other than the retired.
 stream_keys <- function(fit) {
-  keys <- as.character(unlist(lapply(fit$state$subjects, names)))
-  keys <- keys[!vapply(subject_slots(fit, keys)[[slot_covariates[1]]], is.null, NA)]
+  if (fit$state$panel$subjects == 0) {
+    stop_posl(
+      "empty_data", "The fit has no subjects left to forecast.",
+      "Give their rows to `predict()`, or as `newdata`."
+    )
+  }
+  keys <- store_keys(fit$state$subjects)
+  sort_keys(fit, keys[is_streaming(subject_slots(fit, keys))])
+}
+
+sort_keys <- function(fit, keys) {
   if (is.null(fit$spec$layout$id)) {
     return(keys)
   }

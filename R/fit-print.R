@@ -28,11 +28,14 @@ brief_summary <- function(fit) {
   )
   keepers <- spec$library$names[which(gather(library_learners(spec$library), "keeps_rows"))]
   retired <- retired_names(fit)
+  panel <- fit$state$panel
+  gone <- sum(panel$retired)
   if (startsWith(spec$rule$name, "convex_")) keepers <- c(keepers, spec$rule$label)
   settings <- c(
     Formula = spec$formula,
-    Stream = paste(
-      counted(fit$state$panel$rows, "row"), "of", counted(fit$state$panel$subjects, "subject")
+    Stream = paste0(
+      counted(panel$rows, "row"), " of ", counted(panel$subjects + gone, "subject"),
+      if (gone > 0) sprintf(", %.0f retired", gone)
     ),
     Learners = paste(roles, names(roles), collapse = ", "),
     `Keep rows` = if (!all(keepers %in% retired)) enumerate(setdiff(keepers, retired)),

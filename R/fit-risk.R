@@ -60,9 +60,11 @@ risk_totals <- function(output, y, loss, group = NULL, threads = 1) {
   matrix(aperm(totals, 3:1), ncol = 4)
 }
 
+output_totals <- function(fit) unlist(lapply(fit$state$lanes, `[[`, "totals"), recursive = FALSE)
+
 # Of one output, from its running totals unless others are given.
 risk_table <- function(output, fit, totals = NULL) {
-  totals <- totals %||% unlist(lapply(fit$state$lanes, `[[`, "totals"), recursive = FALSE)[[output]]
+  totals <- totals %||% output_totals(fit)[[output]]
   risk_frame(
     totals, fit$spec$library$names, fit$spec$library$roles, output_columns(fit$spec, output)
   )
@@ -89,7 +91,7 @@ risk_frame <- function(totals, names, roles, lane = list()) {
 
 grouped_risk_tables <- function(fit, by, outputs = NULL) {
   read <- open_log(fit, "all", "candidates")
-  keys <- if (by == "subject") stream_keys(fit)
+  keys <- if (by == "subject") sort_keys(fit, unique(log_keys(read)))
   group <- if (by == "subject") match(log_keys(read), keys) else readings_seen(read) + 1L
   losses <- output_table(fit$spec)$loss
   lapply(outputs %||% seq_along(losses), function(i) {

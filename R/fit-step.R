@@ -14,6 +14,8 @@ fit_step <- function(fit, rows, mode) {
   }
   slots <- subject_slots(fit, rows$keys)
   rows$mode <- mode
+  # Whether the historical learners are to learn nothing.
+  rows$frozen <- mode == "imagine" || isTRUE(spec$frozen)
   rows$tau <- wanted_quantiles(spec$loss)
   with_intact_state({
     panel <- panel_step(fit$state$panel, slots[[slot_clock]], rows, spec)
@@ -31,7 +33,7 @@ fit_step <- function(fit, rows, mode) {
   fit$state$panel <- panel$state
   slots[[slot_clock]] <- panel$clocks
   if (mode == "stream") {
-    entering <- sum(vapply(slots[[slot_covariates[1]]], is.null, NA))
+    entering <- length(rows$keys) - count_streaming(slots)
     fit$state$panel$subjects <- panel$state$subjects + entering
     fit$state$panel$rows <- panel$state$rows + length(rows$row)
     slots[slot_covariates] <- last_covariates(rows, spec$plan$columns$known)

@@ -47,8 +47,13 @@ predict.posl_fit <- function(object, newdata = NULL, ..., type = c("response", "
   }
   trouble <- new_trouble()
   rows <- read_future_rows(fit, fit_data(fit, newdata, "newdata"), "newdata", trouble)
-  outputs <- fit_step(fit, rows, "predict")$outputs
+  forecasts <- predict_rows(fit, rows, interval)
   report_trouble(trouble)
+  forecasts
+}
+
+predict_rows <- function(fit, rows, interval) {
+  outputs <- fit_step(fit, rows, "predict")$outputs
   given <- order(rows$row)
   if (interval) {
     return(

@@ -184,6 +184,11 @@ shared_forecast.posl_learner_custom <- function(learner, fits, batch, design) {
 
 #' @export
 individual_step.posl_learner_custom <- function(learner, states, batch, design, start) {
+  run <- if (is_distributed(learner, batch)) distribute_subjects else subjects_in_r
+  run(learner, states, batch, design, start)
+}
+
+subjects_in_r <- function(learner, states, batch, design, start) {
   forecast <- do.call(cbind, start$forecast)
   rows <- split.default(seq_along(batch$subject), batch$subject)
   for (s in seq_along(rows)) {

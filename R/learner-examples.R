@@ -41,15 +41,16 @@ shared_learn.posl_learner <- function(learner, state, batch, design, cuts) {
   # A time stamp's rows may have come in any order, and a fit may depend on the order.
   kept <- bind_examples(pile_items(state$rows), length(design$x))
   kept <- take_examples(kept, order_keys(kept$key, kept$tick))
-  for (i in seq_along(cuts)) {
-    before <- kept$tick < batch$tick[cuts[i]]
-    context <- fit_context(batch, design, cuts[i], "", batch$tick[cuts[i]])
-    examples <- in_window(learner, take_examples(kept, before))
-    if (!is.null(learner$window) && length(examples$y) < learner$schedule[["min_rows"]]) next
+  ticks <- batch$tick[cuts]
+  if (!learner$updates) models <- fit_subsets(learner, kept, cuts, ticks, batch, design)
+  for (i in seq_len(learner$updates * length(cuts))) {
+    examples <- examples_before(learner, kept, ticks[i])
+    if (is.null(examples)) next
+    context <- fit_context(batch, design, cuts[i], "", ticks[i])
     models[[i]] <- fit_model(learner, state$model, examples, context)
     if (absorbed(learner, models[[i]], state$model)) {
       state$model <- models[[i]]
-      kept <- take_examples(kept, !before)
+      kept <- take_examples(kept, kept$tick >= ticks[i])
     }
   }
   list(
@@ -58,16 +59,20 @@ shared_learn.posl_learner <- function(learner, state, batch, design, cuts) {
   )
 }
 
+# NULL if a window has too few.
+examples_before <- function(learner, kept, tick) {
+  examples <- in_window(learner, take_examples(kept, kept$tick < tick))
+  if (is.null(learner$window) || length(examples$y) >= learner$schedule[["min_rows"]]) examples
+}
+
 #' @export
 shared_cross_fit.posl_learner <- function(learner, batch, design) {
   teaching <- which(batch$weight > 0)
   kept <- as_examples(batch, design, teaching)
-  models <- lapply(seq_len(batch$folds + 1), function(fold) {
-    others <- take_examples(kept, batch$fold[teaching] != fold)
-    if (length(others$y) >= learner$schedule[["min_rows"]]) {
-      fit_model(learner, NULL, others, fit_context(batch, design, 1L, "", -fold))
-    }
-  })
+  folds <- seq_len(batch$folds + 1)
+  models <- fit_subsets(
+    learner, c(kept, list(fold = batch$fold[teaching])), rep(1L, length(folds)), -folds, batch, design
+  )
   whole <- models[[length(models)]]
   state <- if (absorbed(learner, whole, NULL)) {
     list(model = whole)

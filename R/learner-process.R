@@ -29,7 +29,7 @@ for_all_outcomes <- function(batch, code) {
 
 # The batch as a pooled fit learns from it: every row with any outcome, unless it is held out.
 joint_batch <- function(batch) {
-  teaches <- Reduce(`|`, lapply(batch$readings, Negate(is.na))) & batch$mode != "imagine"
+  teaches <- Reduce(`|`, lapply(batch$readings, Negate(is.na))) & !batch$frozen
   if (!is.null(batch$wanted)) teaches <- teaches & !batch$wanted
   replace(batch, "weight", list(as.double(teaches)))
 }

@@ -4,9 +4,12 @@
 shared_steps <- function(learners, states, batch, designs) {
   results <- states <- states %||% vector("list", length(learners))
   online <- vapply(learners, inherits, NA, "posl_learner_online")
-  results[!online] <- Map(
-    shared_step, learners[!online], states[!online], list(batch), designs[!online]
-  )
+  sent <- if (isTRUE(batch$distribute)) due_for_one_fit(learners, states, batch) else FALSE
+  if (any(sent)) {
+    results[sent] <- distribute_learners(learners[sent], states[sent], batch, designs[sent])
+  }
+  here <- !online & !sent
+  results[here] <- Map(shared_step, learners[here], states[here], list(batch), designs[here])
   if (any(online)) {
     results[online] <- stream_steps(learners[online], states[online], batch, designs[online])
   }
@@ -65,13 +68,7 @@ schedule_fits <- function(learner, progress, batch) {
 
 # The core's forecast is missing where it has nothing to go by, and NaN where it failed.
 unfitted_rows <- function(forecast) {
-  if (anyNA(forecast)) {
-    is.na(
-      forecast
-    ) & !is.nan(forecast)
-  } else {
-    FALSE
-  }
+  if (anyNA(forecast)) is.na(forecast) & !is.nan(forecast) else FALSE
 }
 
 # A learner's model of the rows of a batch, whatever their times.

@@ -8,12 +8,12 @@ learners_step <- function(state, subjects, batch, features, library) {
   design_of <- function(learner) learner_design(learner, features$design, features$x)
   pooled_batch <- batch
   pooled_batch$own_weight <- batch$weight
-  if (batch$mode == "imagine") pooled_batch$weight[] <- 0
+  if (batch$frozen) pooled_batch$weight[] <- 0
   pooled <- shared_steps(
     library$shared, state$shared, pooled_batch, lapply(library$shared, design_of)
   )
   blind <- is.na(pooled[[1]]$forecast[[1]])
-  pooled_batch$score_weight <- pooled_batch$weight * !blind
+  pooled_batch$score_weight <- batch$weight * (batch$mode != "imagine" & !blind)
   spread <- function(means, at) {
     spread_step(state$spreads[at], subjects$spreads[at], pooled_batch, means[seq_along(at)])
   }

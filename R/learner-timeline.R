@@ -19,11 +19,15 @@ timeline_fits <- function(timeline, origin) {
   list(models = timeline$models, version = findInterval(origin, timeline$tick))
 }
 
+timeline_count <- function(timeline, origins) {
+  tabulate(findInterval(origins, timeline$tick), length(timeline$tick))
+}
+
 # `holds` comes from panel_step(). New subjects need the fits since tick `holds$from`.
 timeline_prune <- function(timeline, holds) {
-  count <- function(origins) tabulate(findInterval(origins, timeline$tick), length(timeline$tick))
   if (length(holds$held) > 0) {
-    timeline$holds <- timeline$holds + count(holds$held) - count(holds$released)
+    timeline$holds <- timeline$holds + timeline_count(timeline, holds$held) -
+      timeline_count(timeline, holds$released)
   }
   needed <- timeline$holds > 0 | c(timeline$tick[-1], Inf)[seq_along(timeline$tick)] > holds$from
   if (all(needed)) timeline else lapply(timeline, `[`, needed)

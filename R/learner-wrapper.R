@@ -89,15 +89,16 @@ check_pooled_start <- function(learner) {
 
 # The rows `at` of a batch and its design, and the `subjects` that they are of.
 slice_batch <- function(batch, design, at) {
-  slice_design <- function(design) {
-    design$x <- lapply(design$x, `[`, at)
-    design$members <- lapply(design$members, slice_design)
-    design
-  }
   list(
-    batch = slice_rows(batch, at), design = slice_design(design),
+    batch = slice_rows(batch, at), design = slice_design(design, at),
     subjects = sort(unique(batch$subject[at]))
   )
+}
+
+slice_design <- function(design, at) {
+  design$x <- lapply(design$x, `[`, at)
+  design$members <- lapply(design$members, slice_design, at)
+  design
 }
 
 # Under V-fold cross-validation over subjects, a historical learner has a copy without each fold.

@@ -13,25 +13,19 @@ panel_step <- function(state, clocks, rows, spec) {
   rows$tick <- state$tick + cumsum(rows$opens)
   rows$stamp <- pmin(pmax(cummax(rows$time), state$stamp), rows$latest_stamp %||% Inf)
   rows$threads <- spec$control$threads
+  rows$distribute <- spec$control$distribute
   rows$seed <- spec$control$seed
 
   advanced <- core_advance_clocks(rows, clocks, spec$horizon)
   rows$age <- advanced$age
   rows$sets_weights <- last_batch_end(spec$cv, rows$age) == rows$age
   cv <- spec$cv
-  updated <- function(ticks) {
-    last_shared_update(
-      cv, ticks, if (rows$mode == "history") Inf else state$start
-    )
-  }
-  origin <- function(ticks) updated(if (cv$gap > 0) ticks - cv$gap else ticks)
+  start <- if (rows$mode == "history") Inf else state$start
+  origin <- function(ticks) shared_origin(cv, ticks, start)
   batched <- cv$shared && cv$batch > 1
-  rows$may_refit <- if (batched) {
-    rows$opens & updated(
-      rows$tick - 1
-    ) == rows$tick - 1
-  } else {
-    rows$opens
+  rows$may_refit <- rows$opens
+  if (batched) {
+    rows$may_refit <- rows$opens & last_shared_update(cv, rows$tick - 1, start) == rows$tick - 1
   }
   recent <- origin(rows$tick[n] + seq.int(-max(spec$horizon), cv$gap - 1))
   rows$holds <- list(
@@ -51,6 +45,11 @@ panel_step <- function(state, clocks, rows, spec) {
   })
   state[c("tick", "time", "stamp")] <- list(rows$tick[n], rows$time[n], rows$stamp[n])
   list(state = state, clocks = advanced$states, batch = rows, lanes = lanes)
+}
+
+# The last tick that the historical learners had learned from, when `ticks` had arrived.
+shared_origin <- function(cv, ticks, start) {
+  last_shared_update(cv, if (cv$gap > 0) ticks - cv$gap else ticks, start)
 }
 
 # What forecast() needs of each subject's last row, as one vector of numbers and one of text.

@@ -9,34 +9,35 @@ fit_ensembles <- function(spec, batch) {
   features <- independent_features(spec, NULL, batch)
   batch$features <- features
   folds <- seq_len(spec$cv$v)
-  fit_without <- function(left_out) fit_library(spec, batch, features, !batch$part %in% left_out)
+  pairs <- if (spec$outer) lapply(asplit(utils::combn(folds, 2), 2), c)
+  sent <- batch[!names(batch) %in% c("trouble", "columns")]
+  fits <- share_out(
+    lapply(c(folds, list(NULL), pairs), function(out) list(folds = out)), fit_without,
+    list(trouble = batch$trouble, distribute = spec$control$distribute),
+    spec = spec, sent = sent
+  )
   # Fills in the rows of `fold`, in a matrix for each learner.
-  forecast_fold <- function(into, models, fold) {
-    at <- which(batch$part == fold)
-    Map(
-      function(all, own) `[<-`(all, at, , own), into,
-      library_forecasts(spec, models, batch, features, at)
-    )
+  fill_fold <- function(into, forecasts, fold) {
+    Map(function(all, own) `[<-`(all, which(batch$part == fold), , own), into, forecasts)
   }
   empty <- lapply(spec$library$shared, function(learner) {
     matrix(NA_real_, length(batch$y), if (learner$gives_mean) 1 else quantile_count(spec$loss))
   })
 
   crossed <- empty
-  without <- lapply(folds, fit_without)
-  for (fold in folds) crossed <- forecast_fold(crossed, without[[fold]], fold)
-  whole <- new_ensemble(spec, fit_without(NULL), crossed, batch, batch$weight)
+  for (fold in folds) crossed <- fill_fold(crossed, fits[[fold]]$forecasts[[1]], fold)
+  whole <- new_ensemble(spec, fits[[length(folds) + 1]]$models, crossed, batch, batch$weight)
   state <- list(design = features$design, whole = whole)
   result <- apply_ensemble(spec, whole, crossed, batch)
 
   if (spec$outer) {
     inner <- rep(list(empty), length(folds))
-    for (pair in asplit(utils::combn(folds, 2), 2)) {
-      models <- fit_without(pair)
-      inner[pair] <- Map(forecast_fold, inner[pair], list(models), rev(pair))
+    for (fit in utils::tail(fits, length(pairs))) {
+      inner[rev(fit$folds)] <- Map(fill_fold, inner[rev(fit$folds)], fit$forecasts, fit$folds)
     }
     without <- lapply(folds, function(fold) {
-      new_ensemble(spec, without[[fold]], inner[[fold]], batch, batch$weight * (batch$part != fold))
+      weight <- batch$weight * (batch$part != fold)
+      new_ensemble(spec, fits[[fold]]$models, inner[[fold]], batch, weight)
     })
     for (fold in folds) {
       at <- batch$part == fold
@@ -56,12 +57,19 @@ independent_features <- function(spec, design, batch) {
   features_step(design, list(NULL, vector("list", length(batch$keys))), batch, spec$plan)
 }
 
-# Each learner's model of the rows that are `used`.
-fit_library <- function(spec, batch, features, used) {
-  batch$weight <- batch$weight * used
-  lapply(spec$library$shared, function(learner) {
+# The learners' `forecasts` of each of the item's `folds`, from fits to the others. Fits without two
+# folds serve nothing else, so their `models` are dropped.
+fit_without <- function(item, outlets, spec, sent) {
+  batch <- c(sent, outlets["trouble"])
+  features <- batch$features
+  batch$weight <- batch$weight * !batch$part %in% item$folds
+  models <- lapply(spec$library$shared, function(learner) {
     fit_once(learner, batch, learner_design(learner, features$design, features$x))
   })
+  forecasts <- lapply(item$folds, function(fold) {
+    library_forecasts(spec, models, batch, features, which(batch$part == fold))
+  })
+  list(folds = item$folds, forecasts = forecasts, models = if (length(item$folds) < 2) models)
 }
 
 # For each learner, a matrix of its forecasts of the rows `at`.

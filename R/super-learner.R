@@ -25,7 +25,7 @@
 #' @param outer `TRUE` or `FALSE`: whether to cross-validate the ensemble itself. It needs at least
 #'   3 folds. Without it, the ensemble's risk and `fitted()` are slightly optimistic.
 #' @param intervals `NULL`, [interval_cv_plus()] or [interval_split()]. They need `outer`.
-#' @param control Its `threads` and `seed` are used; see [posl_control()].
+#' @param control Its `threads`, `distribute` and `seed` are used; see [posl_control()].
 #' @inheritParams posl
 #' @return A fit of class `posl_super_learner`; see [predict()][predict.posl_super_learner].
 #' @inherit lrn_quantreg references

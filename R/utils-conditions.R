@@ -16,11 +16,12 @@
 #' | `posl_error_duplicate_time` | A subject has two rows at one time. |
 #' | `posl_error_time_order` | A row is older than its subject's last. |
 #' | `posl_error_shape` | Outcomes, experts and activations do not fit together. |
-#' | `posl_error_callback` | A custom loss or rule failed, or gave something unusable. |
+#' | `posl_error_callback` | A custom loss, rule or reader failed, or gave something unusable. |
 #' | `posl_error_limit` | The input is beyond a stated limit. |
 #' | `posl_error_unsupported` | The parts asked for do not work together. |
 #' | `posl_error_missing_package` | A learner or rule needs a package that is not installed. |
 #' | `posl_error_not_kept` | The result was dropped by `posl_control(keep = )`. |
+#' | `posl_error_worker` | A worker died, or has another version of posl. |
 #' | `posl_error_state` | The fit is damaged, or is of a newer format. |
 #'
 #' Trouble that stays local does not stop a call: a missing outcome, a value that is not finite, a

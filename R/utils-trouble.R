@@ -21,6 +21,16 @@ note_trouble <- function(batch, what, at, detail = NULL) {
   invisible()
 }
 
+# Takes in the `notes` of work that ran elsewhere.
+merge_trouble <- function(trouble, notes) {
+  for (key in names(notes)) {
+    note <- trouble$notes[[key]] %||% notes[[key]]
+    note$detail <- note$detail %||% notes[[key]]$detail
+    note$rows <- union(note$rows, notes[[key]]$rows)
+    trouble$notes[[key]] <- note
+  }
+}
+
 # Names a row as the user knows it.
 locate <- function(batch, at) {
   row <- sprintf("row %d of `%s`", batch$row[at], batch$source)

@@ -21,11 +21,12 @@ that fails leaves the fit it was given as it was.
    \code{posl_error_duplicate_time} \tab A subject has two rows at one time. \cr
    \code{posl_error_time_order} \tab A row is older than its subject's last. \cr
    \code{posl_error_shape} \tab Outcomes, experts and activations do not fit together. \cr
-   \code{posl_error_callback} \tab A custom loss or rule failed, or gave something unusable. \cr
+   \code{posl_error_callback} \tab A custom loss, rule or reader failed, or gave something unusable. \cr
    \code{posl_error_limit} \tab The input is beyond a stated limit. \cr
    \code{posl_error_unsupported} \tab The parts asked for do not work together. \cr
    \code{posl_error_missing_package} \tab A learner or rule needs a package that is not installed. \cr
    \code{posl_error_not_kept} \tab The result was dropped by \code{posl_control(keep = )}. \cr
+   \code{posl_error_worker} \tab A worker died, or has another version of posl. \cr
    \code{posl_error_state} \tab The fit is damaged, or is of a newer format. \cr
 }
 

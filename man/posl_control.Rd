@@ -21,7 +21,10 @@ forecasts and the weights. \code{"forecasts"} keeps what \link[=fitted.posl_fit]
 \code{residuals()} need. With \code{"none"}, the fit does not grow with the stream, unless a learner
 keeps its rows; \code{\link[=risk]{risk()}}, \code{coef()}, \code{predict()} and \code{forecast()} still work.}
 
-\item{distribute}{Must be \code{FALSE}: all work runs in this R process.}
+\item{distribute}{\code{TRUE} to run the learners that are written in R on your \pkg{future} plan: by
+groups of subjects, by folds, by fits and by learners. Each worker needs posl and the learners'
+packages, and is sent only what its share needs. The results are those of a local run. Native
+learners and the rule stay in this process, unless the fit is cut into \code{\link[=posl_partitions]{posl_partitions()}}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}. Whether a call that takes over two seconds shows its
 progress. If it is not given, each call does so only in an interactive R.}

@@ -24,11 +24,11 @@ The numbers by which the package tsfeatures describes a series, with its names a
 \tabular{ll}{
    Feature \tab Meaning \cr
    \code{entropy} \tab Of the spectrum: 1 for white noise, near 0 for a series that is easy to forecast \cr
-   \code{trend}, \code{seasonal_strength} \tab The share of variance that each explains beside the remainder, by STL \cr
-   \code{stability}, \code{lumpiness} \tab The variance of the means, and of the variances, of adjacent windows \cr
+   \code{trend}, \code{seasonal_strength} \tab STL's share of variance, beside the remainder \cr
+   \code{stability}, \code{lumpiness} \tab The variance of adjacent windows' means, and variances \cr
    \code{x_acf1}, \code{x_acf10} \tab The first autocorrelation, and the sum of the first ten squared \cr
    \code{diff1_acf1} and so on \tab The same of the first and second differences \cr
-   \code{max_level_shift}, \code{time_level_shift} \tab The largest step between two windows' means, and where it is \cr
+   \code{max_level_shift}, \code{time_level_shift} \tab The largest step in windows' means, and its place \cr
    \code{seas_acf1} \tab The autocorrelation at the longest period \cr
 }
 

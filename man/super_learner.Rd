@@ -45,7 +45,7 @@ One that goes row by row sees the rows in a random order, and its last weights a
 \item{weights}{\code{NULL}, the name of a column, or a number for each row of \code{data}. Weights are not
 negative. They weigh a row's loss for the learners, the rule and \code{\link[=risk]{risk()}}.}
 
-\item{control}{Its \code{threads} and \code{seed} are used; see \code{\link[=posl_control]{posl_control()}}.}
+\item{control}{Its \code{threads}, \code{distribute} and \code{seed} are used; see \code{\link[=posl_control]{posl_control()}}.}
 }
 \value{
 A fit of class \code{posl_super_learner}; see \link[=predict.posl_super_learner]{predict()}.

@@ -231,6 +231,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_held_origins
+Rcpp::NumericVector core_held_origins(SEXP states);
+RcppExport SEXP _posl_core_held_origins(SEXP statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_held_origins(states));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_advance_clocks
 Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons);
 RcppExport SEXP _posl_core_advance_clocks(SEXP rowsSEXP, SEXP statesSEXP, SEXP horizonsSEXP) {
@@ -306,6 +316,30 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< bool >::type forecasting(forecastingSEXP);
     rcpp_result_gen = Rcpp::wrap(core_pooled_rule(rows, jobs, spec, forecasting));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pooled_sums
+Rcpp::List core_pooled_sums(SEXP spec, int lane, int candidates, SEXP states, SEXP sums);
+RcppExport SEXP _posl_core_pooled_sums(SEXP specSEXP, SEXP laneSEXP, SEXP candidatesSEXP, SEXP statesSEXP, SEXP sumsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< int >::type lane(laneSEXP);
+    Rcpp::traits::input_parameter< int >::type candidates(candidatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pooled_sums(spec, lane, candidates, states, sums));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_is_risk_rule
+bool core_is_risk_rule(SEXP name);
+RcppExport SEXP _posl_core_is_risk_rule(SEXP nameSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type name(nameSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_is_risk_rule(name));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -452,6 +486,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_store_drop
+SEXP core_store_drop(SEXP store, SEXP keys);
+RcppExport SEXP _posl_core_store_drop(SEXP storeSEXP, SEXP keysSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type store(storeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type keys(keysSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_store_drop(store, keys));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hash
 Rcpp::IntegerVector core_hash(const Rcpp::CharacterVector& text);
 RcppExport SEXP _posl_core_hash(SEXP textSEXP) {
@@ -482,12 +527,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
+    {"_posl_core_held_origins", (DL_FUNC) &_posl_core_held_origins, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
     {"_posl_core_process_fit", (DL_FUNC) &_posl_core_process_fit, 5},
     {"_posl_core_process_track", (DL_FUNC) &_posl_core_process_track, 5},
     {"_posl_core_process_describe", (DL_FUNC) &_posl_core_process_describe, 3},
     {"_posl_core_gp_likelihood", (DL_FUNC) &_posl_core_gp_likelihood, 4},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
+    {"_posl_core_pooled_sums", (DL_FUNC) &_posl_core_pooled_sums, 5},
+    {"_posl_core_is_risk_rule", (DL_FUNC) &_posl_core_is_risk_rule, 1},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
     {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 6},
     {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
@@ -500,6 +548,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_search_target", (DL_FUNC) &_posl_core_search_target, 1},
     {"_posl_core_store_get", (DL_FUNC) &_posl_core_store_get, 3},
     {"_posl_core_store_put", (DL_FUNC) &_posl_core_store_put, 3},
+    {"_posl_core_store_drop", (DL_FUNC) &_posl_core_store_drop, 2},
     {"_posl_core_hash", (DL_FUNC) &_posl_core_hash, 1},
     {NULL, NULL, 0}
 };

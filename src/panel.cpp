@@ -22,6 +22,17 @@ Rcpp::List core_read_clocks(SEXP states) {
 }
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_held_origins(SEXP states) {
+  Vector origins;
+  for (const Values state : as_states(states)) {
+    SubjectClock clock;
+    load(clock, state);
+    clock.list_origins(origins);
+  }
+  return to_r(origins);
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons) {
   const Batch batch(rows);
   const ClockInput input{batch.values("time"), batch.values("tick"), batch.values("position", true),

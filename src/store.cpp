@@ -111,6 +111,31 @@ Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
   return result;
 }
 
+// The keys are distinct, and need not be in the store.
+// [[Rcpp::export(rng = false)]]
+SEXP core_store_drop(SEXP store, SEXP keys) {
+  if (store == R_NilValue) return store;
+  const Rcpp::RObject result(Rf_shallow_duplicate(store));
+  for (const auto& [b, wanted] : sort_into_buckets(keys)) {
+    SEXP old = bucket_of(store, b);
+    SEXP old_names = Rf_getAttrib(old, R_NamesSymbol);
+    std::vector<bool> stays(Rf_xlength(old), true);
+    for (const R_xlen_t at : find_keys(old, keys, wanted)) {
+      if (at >= 0) stays[at] = false;
+    }
+    const Rcpp::List bucket(std::count(stays.begin(), stays.end(), true));
+    const Rcpp::CharacterVector names(bucket.size());
+    for (R_xlen_t at = 0, size = 0; at < Rf_xlength(old); ++at) {
+      if (!stays[at]) continue;
+      SET_VECTOR_ELT(bucket, size, VECTOR_ELT(old, at));
+      SET_STRING_ELT(names, size++, STRING_ELT(old_names, at));
+    }
+    Rf_setAttrib(bucket, R_NamesSymbol, names);
+    SET_VECTOR_ELT(result, b, bucket.size() > 0 ? static_cast<SEXP>(bucket) : R_NilValue);
+  }
+  return result;
+}
+
 // Non-negative integers, as the store uses them.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector core_hash(const Rcpp::CharacterVector& text) {

@@ -74,8 +74,8 @@ hepatitis <- function() {
   cat("Bounded log loss times 1,000, with", sum(last), "reports held out\n")
   print(risks[, 2:1], digits = 5)
   save_figure("benkeser-2", 1, 2, for (kind in 2:1) {
-    shown <- sort(risks[rownames(risks) != "GLM1", kind], decreasing = TRUE)
-    dotchart(shown, pch = 19, main = colnames(risks)[kind], xlab = "Risk x 1,000, without GLM1")
+    shown <- sort(risks[, kind], decreasing = TRUE)
+    dotchart(shown, pch = 19, main = colnames(risks)[kind], xlab = "Risk x 1,000")
   })
 }
 

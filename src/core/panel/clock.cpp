@@ -18,10 +18,6 @@ void enter(SubjectClock& clock, double time, double tick, Index depth) {
   }
 }
 
-void list_origins(const SubjectClock& clock, Vector& out) {
-  for (const double tick : clock.ticks) out.push_back(tick - 1);
-}
-
 // The clock's last entry is the row itself.
 void locate(const SubjectClock& clock, double horizon, Index row, const Origins& out) {
   const Index last = clock.positions.size() - 1;
@@ -43,6 +39,10 @@ double SubjectClock::typical_gap() const {
   return sorted[(sorted.size() - 1) / 2];
 }
 
+void SubjectClock::list_origins(Vector& out) const {
+  for (const double tick : ticks) out.push_back(tick - 1);
+}
+
 void SubjectClock::io(Archive& archive) {
   archive.number(rows);
   archive.number(first_time);
@@ -61,7 +61,7 @@ ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
   for (Index s = 0; s < panel.subjects(); ++s) {
     SubjectClock clock;
     load(clock, stored[s]);
-    list_origins(clock, result.released);
+    clock.list_origins(result.released);
     for (const Index row : panel.of(s)) {
       if (clock.rows == 0) {
         enter(clock, input.time[row], input.tick[row], depth);
@@ -76,7 +76,7 @@ ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
       age[row] = clock.rows++;
       clock.last_time = input.time[row];
     }
-    list_origins(clock, result.held);
+    clock.list_origins(result.held);
     result.states.push_back(save(clock));
   }
   return result;

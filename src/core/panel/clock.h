@@ -22,6 +22,8 @@ struct SubjectClock {
 
   // The lower median of the latest gaps, or missing before the second row.
   double typical_gap() const;
+  // Appends the origin ticks that the subject's next forecasts could refer to.
+  void list_origins(Vector& out) const;
   void io(Archive& archive);
 };
 

@@ -6,6 +6,7 @@
 #define POSL_CORE_POOLING_ACCOUNT_H
 
 #include "core/pooling/desk.h"
+#include "core/pooling/shared_ledger.h"
 
 namespace posl {
 
@@ -21,6 +22,8 @@ class GroupAccount {
   // desk's row or, without `for_row`, for a row in which nobody sleeps.
   virtual void view(Desk& desk, bool for_row, Output out) = 0;
   virtual void io(Archive& archive) = 0;
+  // The sums of a risk rule, which the caller may change; null for any other rule.
+  virtual SharedLedger* open_ledger() { return nullptr; }
 };
 
 class SubjectAccount {

@@ -47,6 +47,7 @@ class ArmChoice {
     }
   }
 
+  SharedLedger& record() { return record_; }
   void io(Archive& archive) { record_.io(archive); }
 
  private:

@@ -1,6 +1,5 @@
 // Accounts of a risk rule: faded sums of its evidence, led by the number of rows.
 #include "core/pooling/account.h"
-#include "core/pooling/shared_ledger.h"
 
 namespace posl {
 namespace {
@@ -43,6 +42,11 @@ class Group : public GroupAccount {
     ledger_.io(archive);
     archive.number(solved_at_);
     archive.fixed(weights_);
+  }
+
+  SharedLedger* open_ledger() override {
+    solved_at_ = -kInfinity;
+    return &ledger_;
   }
 
  private:

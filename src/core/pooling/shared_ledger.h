@@ -12,6 +12,7 @@ class SharedLedger {
  public:
   SharedLedger(const Decay& decay, Index size) : closed_(decay, size), open_(size), total_(size) {}
 
+  Index size() const { return total_.size(); }
   double tick() const { return tick_; }
 
   // Closes the open tick if `tick` is a later one. `stamp` is its time, and must not decrease.
@@ -22,6 +23,13 @@ class SharedLedger {
     if (total_[0] > 0) closed_.add(stamp_, total_);
     tick_ = tick;
     stamp_ = stamp;
+  }
+
+  void close() { move_to(-kInfinity, stamp_); }
+  // Forgets the closed ticks, and has `sums` in their place.
+  void restart(Values sums) {
+    closed_.clear();
+    if (sums[0] > 0) closed_.add(stamp_, sums);
   }
 
   void add(Values evidence) { open_.add(0, evidence, 1); }

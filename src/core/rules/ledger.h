@@ -18,6 +18,11 @@ class Ledger {
   // The same, but if everything has faded away, the sums as they stood after the last addition.
   void read_or_last(double now, Output sums) const;
 
+  void clear() {
+    entries_.clear();
+    first_ = 0;
+  }
+
   void io(Archive& archive);
 
  private:

@@ -17,12 +17,12 @@ core_calibrate <- function(rows, jobs, instructions) {
     .Call(`_posl_core_calibrate`, rows, jobs, instructions)
 }
 
-core_sort_rows <- function(forecasts, order) {
-    .Call(`_posl_core_sort_rows`, forecasts, order)
+core_sort_rows <- function(forecasts, order, threads) {
+    .Call(`_posl_core_sort_rows`, forecasts, order, threads)
 }
 
-core_pinball_sums <- function(forecasts, outcomes, weights, quantiles) {
-    .Call(`_posl_core_pinball_sums`, forecasts, outcomes, weights, quantiles)
+core_pinball_sums <- function(forecasts, outcomes, weights, quantiles, threads) {
+    .Call(`_posl_core_pinball_sums`, forecasts, outcomes, weights, quantiles, threads)
 }
 
 core_schedule <- function(rows, schedule, progress) {
@@ -67,6 +67,10 @@ core_look_ahead <- function(settings, slots, awake) {
 
 core_shifting <- function(losses, rows, most) {
     .Call(`_posl_core_shifting`, losses, rows, most)
+}
+
+core_number_values <- function(x) {
+    .Call(`_posl_core_number_values`, x)
 }
 
 core_read_clocks <- function(states) {

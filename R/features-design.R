@@ -148,13 +148,20 @@ design_columns <- function(design, blocks) {
 # its `owner`.
 learner_design <- function(learner, design, x, owner = NULL) {
   columns <- design$columns
-  mine <- which(columns$block %in% learner$blocks)
+  mine <- seq_along(columns$block)[match(columns$block, learner$blocks, 0L) > 0L]
+  order <- match(design$order, mine, 0L)
+  name <- columns$name[mine]
   list(
-    x = x[mine], order = match(design$order[design$order %in% mine], mine),
-    name = columns$name[mine], tick = columns$tick[mine], factor = columns$factor[mine],
-    measured = sum(is.na(columns$level[mine])),
-    last = match(learner$last_column %||% NA, columns$name[mine], nomatch = 0L),
+    x = x[mine], order = order[order > 0L], name = name, tick = columns$tick[mine],
+    factor = columns$factor[mine], measured = sum(is.na(columns$level[mine])),
+    last = if (is.null(learner$last_column)) 0L else match(learner$last_column, name, 0L),
     block = columns$block[mine], within = match(mine, owner),
-    members = lapply(learner$members, learner_design, design, x, mine)
+    members = if (is.null(learner$members)) {
+      list()
+    } else {
+      lapply(
+        learner$members, learner_design, design, x, mine
+      )
+    }
   )
 }

@@ -106,9 +106,30 @@ plan_variable <- function(code, planner) {
     planner$blocks[[found$indicators]] <- list(type = "missing", variable = label)
   }
   planner$variables[[label]] <- list(
-    code = code, summaries = found$summaries, indicators = found$indicators
+    code = code, summaries = found$summaries, indicators = found$indicators,
+    plain = if (looks_back && !any(called_names(code) %in% names(planner$objects))) {
+      plain_arithmetic(code, found$summaries)
+    }
   )
   label
+}
+
+# Code that needs no checks when it runs, without its `I()`, or else NULL: arithmetic on single
+# summaries, which can neither fail nor warn. Only counts of time are known not to be negative.
+plain_arithmetic <- function(code, summaries) {
+  if (is.symbol(code)) {
+    return(if (length(summaries[[as.character(code)]]) == 1) code)
+  }
+  if (rlang::is_call(code, c("I", "("), n = 1, ns = "")) {
+    return(plain_arithmetic(code[[2]], summaries))
+  }
+  is_root <- rlang::is_call(code, "sqrt", n = 1, ns = "") && is.symbol(code[[2]]) &&
+    startsWith(as.character(code[[2]]), "time_since(")
+  if (!is_root && !rlang::is_call(code, c("+", "-", "*", "/"), n = 2, ns = "")) {
+    return(NULL)
+  }
+  parts <- lapply(as.list(code)[-1], plain_arithmetic, summaries)
+  if (all(lengths(parts) > 0)) as.call(c(code[[1]], parts))
 }
 
 # Puts a symbol in the place of each special, and notes in `found` what the symbols stand for.

@@ -49,10 +49,19 @@ evaluate_variable <- function(variable, label, batch, summaries, objects) {
   if (is.symbol(variable$code) && !is.null(variable$summaries)) {
     return(summaries[variable$summaries[[1]]])
   }
-  past <- lapply(variable$summaries, function(labels) {
-    if (length(labels) == 1) summaries[[labels]] else do.call(cbind, summaries[labels])
-  })
-  value <- evaluate_code(variable$code, c(past, batch$columns), objects, length(batch$row), label)
+  past <- variable$summaries
+  for (i in seq_along(past)) {
+    labels <- past[[i]]
+    past[[i]] <- if (length(labels) == 1) summaries[[labels]] else do.call(cbind, summaries[labels])
+  }
+  if (is.null(variable$plain)) {
+    value <- evaluate_code(variable$code, c(past, batch$columns), objects, length(batch$row), label)
+  } else {
+    value <- eval(variable$plain, past, baseenv())
+    if (core_all_usable(value)) {
+      return(`names<-`(list(value), label))
+    }
+  }
   if (column_kind(value) == "text") {
     # Only a column's own levels are the same in every call.
     return(if (is.symbol(variable$code)) value else as.character(value))

@@ -46,19 +46,28 @@ from_format_1 <- function(fit) {
 slot_clock <- 1L
 slot_covariates <- 2:3
 
-lane_slots <- function(spec, lane) {
-  counts <- c(
+lane_slot_counts <- function(spec) {
+  quantiles <- quantile_count(spec$loss)
+  c(
     features = 2L, individual = length(spec$library$individual),
-    spreads = sum(spec$library$spreads),
-    rule = quantile_count(spec$loss), intervals = length(spec$intervals$level),
-    ensembles = length(spec$ensembles) * quantile_count(spec$loss)
+    spreads = sum(spec$library$spreads), rule = quantiles,
+    intervals = length(spec$intervals$level), ensembles = length(spec$ensembles) * quantiles
   )
-  before <- 3L + (lane - 1L) * sum(counts) + cumsum(counts) - counts
-  Map(function(first, count) first + seq_len(count), before, counts)
+}
+
+lane_slots <- function(spec, lane) {
+  counts <- lane_slot_counts(spec)
+  last <- 3L + (lane - 1L) * sum(counts)
+  slots <- as.vector(counts, "list")
+  for (i in seq_along(counts)) {
+    slots[[i]] <- last + seq_len(counts[[i]])
+    last <- last + counts[[i]]
+  }
+  slots
 }
 
 subject_slots <- function(fit, keys) {
-  count <- max(unlist(lane_slots(fit$spec, lane_count(fit$spec))))
+  count <- 3L + lane_count(fit$spec) * sum(lane_slot_counts(fit$spec))
   with_intact_state(core_store_get(fit$state$subjects, keys, count))
 }
 

@@ -9,8 +9,8 @@
 #'
 #' @param object A fit made by [posl()].
 #' @param id `NULL`, or ids of subjects of the stream or of `history`.
-#' @param before `NULL`, or one time, of the class of the time column. All subjects whose last row is
-#'   earlier are retired too.
+#' @param before `NULL`, or one time, of the class of the time column. All subjects whose last row
+#'   is earlier are retired too.
 #' @return The new fit.
 #' @export
 #' @examples

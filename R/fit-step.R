@@ -145,6 +145,8 @@ final_forecasts <- function(forecasts, population, batch, loss) {
     note_trouble(batch, "Every learner slept, so the forecast is the population's", alone)
     forecasts[[q]][alone] <- population[[q]][alone]
   }
-  if (length(forecasts) > 1) forecasts <- matrix_columns(uncross(do.call(cbind, forecasts), loss))
+  if (length(forecasts) > 1) {
+    forecasts <- matrix_columns(uncross(do.call(cbind, forecasts), loss, batch$threads))
+  }
   lapply(forecasts, clamp, loss[["range"]])
 }

@@ -51,8 +51,8 @@ step_learner <- function(item, outlets, bare) {
   shared_step(item$learner, item$state, c(bare, outlets), item$design)
 }
 
-# Models of subsets of the `kept` examples. Each of `steps` seeds a fit that reports at its row `at`:
-# a tick that the examples come before, or minus the fold that they leave out.
+# Models of subsets of the `kept` examples. Each of `steps` seeds a fit that reports at its row
+# `at`: a tick that the examples come before, or minus the fold that they leave out.
 fit_subsets <- function(learner, kept, at, steps, batch, design) {
   bare <- batch
   if (is_distributed(learner, batch)) {

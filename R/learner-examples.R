@@ -71,7 +71,8 @@ shared_cross_fit.posl_learner <- function(learner, batch, design) {
   kept <- as_examples(batch, design, teaching)
   folds <- seq_len(batch$folds + 1)
   models <- fit_subsets(
-    learner, c(kept, list(fold = batch$fold[teaching])), rep(1L, length(folds)), -folds, batch, design
+    learner, c(kept, list(fold = batch$fold[teaching])), rep(1L, length(folds)), -folds, batch,
+    design
   )
   whole <- models[[length(models)]]
   state <- if (absorbed(learner, whole, NULL)) {

@@ -24,7 +24,13 @@ learners_step <- function(state, subjects, batch, features, library) {
     } else {
       population$quantiles[[1]]
     }
-    lapply(forecast, within_range, learner)
+    if (all(is.infinite(learner$outcome_range))) {
+      forecast
+    } else {
+      lapply(
+        forecast, within_range, learner
+      )
+    }
   }
 
   filled <- function(at) {
@@ -91,7 +97,10 @@ within_range <- function(forecast, learner) clamp(forecast, learner$outcome_rang
 
 # A `range` of NULL is no limit.
 clamp <- function(x, range) {
-  inside <- all(is.infinite(range)) || isTRUE(min(x, Inf) >= range[1] && max(x, -Inf) <= range[2])
+  if (all(is.infinite(range))) {
+    return(x)
+  }
+  inside <- isTRUE(min(x, Inf) >= range[1] && max(x, -Inf) <= range[2])
   if (inside) x else pmin(pmax(x, range[1]), range[2])
 }
 

@@ -21,9 +21,9 @@ quantile_losses <- function(loss) {
 quantile_names <- function(loss) if (quantile_count(loss) > 1) paste0("q", loss$tau)
 
 # `forecasts` has a column for each quantile.
-uncross <- function(forecasts, loss) {
+uncross <- function(forecasts, loss, threads = 1) {
   if (quantile_count(loss) > 1 && loss$sort) {
-    core_sort_rows(forecasts, order(loss$tau))
+    core_sort_rows(forecasts, order(loss$tau), threads)
   } else {
     forecasts
   }

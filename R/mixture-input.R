@@ -176,6 +176,7 @@ read_series <- function(id, mix, batch) {
     stop_argument("id", sprintf("one value, or one for each of the %s", counted(blocks, "row")), id)
   }
   series <- read_subjects(list2DF(list(id = id)), "id", "id")
-  subject <- rep(series$subject, each = batch$rows / length(id))
+  subject <- series$subject
+  if (length(id) < batch$rows) subject <- rep(subject, each = batch$rows / length(id))
   list(keys = series$keys, subject = subject, has_id = TRUE, id_prototype = unname(id[0]))
 }

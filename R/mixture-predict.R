@@ -102,7 +102,7 @@ mix_batch <- function(mix, batch, online, with_weights) {
   shape <- if (with_weights || training$keep == "all") weights_shape(mix, batch$rows)
   result <- run_batch(training, training$series, batch, list(weights = shape, rates = 0))
   if (result$troubled || anyNA(batch$learned)) report_advice_trouble(batch, result$forecast)
-  if (ncol(result$forecast) > 1) result <- uncross_mixture(result, batch, training$loss)
+  if (ncol(result$forecast) > 1) result <- uncross_mixture(result, batch, training)
   if (!is.null(training$intervals)) {
     intervals <- mixture_intervals(training, batch, result$forecast)
     training$calibration <- intervals$store
@@ -129,13 +129,7 @@ mix_batch <- function(mix, batch, online, with_weights) {
 
 # `totals` has a row for each quantile: the rows scored, their weight, and their weighted loss.
 mean_loss <- function(totals) {
-  if (all(totals[, 2] > 0)) {
-    sum(
-      totals[, 3] / totals[, 2]
-    ) / nrow(totals)
-  } else {
-    NA_real_
-  }
+  if (all(totals[, 2] > 0)) sum(totals[, 3] / totals[, 2]) / nrow(totals) else NA_real_
 }
 
 weights_shape <- function(mix, rows) {
@@ -144,10 +138,13 @@ weights_shape <- function(mix, rows) {
   list(dim = c(as.integer(rows), lengths(dimnames[-1])), dimnames = dimnames)
 }
 
-uncross_mixture <- function(result, batch, loss) {
-  result$forecast <- uncross(result$forecast, loss)
+uncross_mixture <- function(result, batch, training) {
+  loss <- training$loss
+  result$forecast <- uncross(result$forecast, loss, training$threads)
   if (!is.null(batch$learned)) {
-    losses <- core_pinball_sums(result$forecast, batch$learned, batch[["weight"]], loss$tau)
+    losses <- core_pinball_sums(
+      result$forecast, batch$learned, batch[["weight"]], loss$tau, training$threads
+    )
     result$totals[2 * length(losses) + seq_along(losses)] <- losses
   }
   result

@@ -12,7 +12,9 @@ read_panel <- function(fit, data, source, columns, trouble) {
   clocks <- read_clocks(subject_slots(fit, rows$keys))
   rows$time <- read_times(data, layout, rows, clocks)
 
-  rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
+  if (length(rows$row) > 1) {
+    rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
+  }
   if (!is.null(layout$time)) check_time_order(rows, clocks, layout)
   rows$position <- grid_positions(rows, clocks, layout)
   rows$columns <- read_columns(data, columns, layout$prototypes, source, rows$row)
@@ -60,10 +62,16 @@ read_subjects <- function(data, id, source) {
       argument = source, column = id, row = row
     )
   }
-  distinct <- ids[!duplicated(ids)]
-  keys <- as_key(distinct)
-  sorted <- order_keys(keys)
-  list(keys = keys[sorted], subject = match(unclass(ids), unclass(distinct)[sorted]))
+  found <- core_number_values(ids)
+  keys <- as_key(ids[found$first])
+  if (length(keys) == 1) {
+    return(list(keys = keys, subject = found$number))
+  }
+  # Text in two encodings is one id.
+  sorted <- unique(keys[order_keys(keys)])
+  place <- match(keys, sorted)
+  in_order <- identical(place, seq_along(place))
+  list(keys = sorted, subject = if (in_order) found$number else place[found$number])
 }
 
 # Without a time column, a subject's rows are numbered as they come.

@@ -60,6 +60,9 @@ last_covariates <- function(batch, columns) {
   text <- vapply(values, column_kind, "") == "text"
   by_subject <- function(values, convert) {
     flat <- convert(unlist(lapply(values, convert), use.names = FALSE))
+    if (length(last) == 1) {
+      return(list(flat))
+    }
     subject <- structure(
       rep.int(seq_along(last), length(values)),
       levels = batch$keys, class = "factor"

@@ -9,7 +9,9 @@ population_key <- "population"
 weightings <- function(spec) c(list(spec), spec$ensembles)
 
 is_merged <- function(weighting) {
-  weighting$pooling$shares && weighting$decay$name == "none" && core_is_risk_rule(weighting$rule$name)
+  weighting$pooling$shares && weighting$decay$name == "none" && core_is_risk_rule(
+    weighting$rule$name
+  )
 }
 
 warn_unmerged <- function(spec) {
@@ -25,7 +27,8 @@ warn_unmerged <- function(spec) {
   }
 }
 
-# Reads the sums of `fit`, after replacing them if `pooled` is given. Returns the `fit` and its `sums`.
+# Reads the sums of `fit`, after replacing them if `pooled` is given. Returns the `fit` and its
+# `sums`.
 exchange_sums <- function(fit, pooled = NULL) {
   spec <- fit$spec
   each <- weightings(spec)

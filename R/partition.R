@@ -1,10 +1,10 @@
 #' A panel larger than memory
 #'
-#' `posl_partitions()` continues one fit in several partitions of the subjects, each in a file of its
-#' own. `update()` runs a round: for each partition, a worker reads its rows and its file, learns,
-#' and writes a new file. No process holds more than one partition, and no row passes through the
-#' calling one. With `posl_control(distribute = TRUE)` in `fit`, partitions run on the \pkg{future}
-#' plan, and otherwise one after another.
+#' `posl_partitions()` continues one fit in several partitions of the subjects, each in a file of
+#' its own. `update()` runs a round: for each partition, a worker reads its rows and its file,
+#' learns, and writes a new file. No process holds more than one partition, and no row passes
+#' through the calling one. With `posl_control(distribute = TRUE)` in `fit`, partitions run on the
+#' \pkg{future} plan, and otherwise one after another.
 #'
 #' All partitions share the historical learners of `fit`, which learn no more. Within a round, a
 #' partition pools the losses of its own subjects and those of all partitions' earlier rounds. So
@@ -16,8 +16,8 @@
 #' subjects, and a warning of class `posl_warning_unmerged` says so. Errors that calibrate quantiles
 #' and intervals, and [group_mean()], always stay within a partition.
 #'
-#' A subject must keep to one partition; that is not checked. A subject of `fit` continues its series
-#' in whichever it appears.
+#' A subject must keep to one partition; that is not checked. A subject of `fit` continues its
+#' series in whichever it appears.
 #'
 #' Files are never changed. So an object stays valid while its `files` exist, and a round that fails
 #' leaves it whole.
@@ -28,12 +28,12 @@
 #' @param object,x What `posl_partitions()` returned.
 #' @param read A function of a partition's name and `...` that returns its new rows, or `NULL`.
 #' @param ... Passed to `read`.
-#' @param remove_old `TRUE` to delete the files that the round replaced, once all of it has succeeded.
-#'   `object` is then no longer valid.
+#' @param remove_old `TRUE` to delete the files that the round replaced, once all of it has
+#'   succeeded. `object` is then no longer valid.
 #' @param partition One of `partitions`.
-#' @return `posl_partitions()` and `update()` return a small object of class `posl_partitions`, which
-#'   [saveRDS()] stores. `predict()` returns a list with each partition's forecasts, and [risk()] the
-#'   table of all partitions. `partition_fit()` returns a partition as an ordinary fit.
+#' @return `posl_partitions()` and `update()` return a small object of class `posl_partitions`,
+#'   which [saveRDS()] stores. `predict()` returns a list with each partition's forecasts, and
+#'   [risk()] the table of all partitions. `partition_fit()` returns a partition as an ordinary fit.
 #' @export
 #' @examples
 #' set.seed(1)

@@ -8,8 +8,9 @@ worker_count <- function(distribute) {
   future::nbrOfWorkers()
 }
 
-# `lapply(items, fn, outlets, ...)`, on the workers if `batch$distribute` says so. They are dealt the
-# items in turn, and each is sent its own and `...` once. `fn` must be a function of this package.
+# `lapply(items, fn, outlets, ...)`, on the workers if `batch$distribute` says so. They are dealt
+# the items in turn, and each is sent its own and `...` once. `fn` must be a function of this
+# package.
 #
 # `outlets` are the fields of a batch through which a stage reports, and `fn` puts them into its
 # own. What they gather comes back in the order of the items, as if all had run here. An item that
@@ -69,7 +70,9 @@ run_job <- function(job) {
   on.exit(restore_rng(rng))
   lapply(job$items, function(item) {
     outlets <- list(trouble = new_trouble(), traces = if (job$traced) new.env(), distribute = FALSE)
-    value <- call_with_settings(job$fn, c(list(item = item, outlets = outlets), job$arguments), list())
+    value <- call_with_settings(
+      job$fn, c(list(item = item, outlets = outlets), job$arguments), list()
+    )
     traces <- lapply(pile_items(outlets$traces$notes), function(note) {
       if (is.null(item[["rows"]])) note else replace(note, "at", list(item[["rows"]][note$at]))
     })

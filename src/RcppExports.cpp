@@ -61,26 +61,28 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_sort_rows
-Rcpp::NumericMatrix core_sort_rows(const Rcpp::NumericMatrix& forecasts, SEXP order);
-RcppExport SEXP _posl_core_sort_rows(SEXP forecastsSEXP, SEXP orderSEXP) {
+SEXP core_sort_rows(const Rcpp::NumericMatrix& forecasts, SEXP order, int threads);
+RcppExport SEXP _posl_core_sort_rows(SEXP forecastsSEXP, SEXP orderSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type forecasts(forecastsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_sort_rows(forecasts, order));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sort_rows(forecasts, order, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_pinball_sums
-Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weights, SEXP quantiles);
-RcppExport SEXP _posl_core_pinball_sums(SEXP forecastsSEXP, SEXP outcomesSEXP, SEXP weightsSEXP, SEXP quantilesSEXP) {
+Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weights, SEXP quantiles, int threads);
+RcppExport SEXP _posl_core_pinball_sums(SEXP forecastsSEXP, SEXP outcomesSEXP, SEXP weightsSEXP, SEXP quantilesSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type quantiles(quantilesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_pinball_sums(forecasts, outcomes, weights, quantiles));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pinball_sums(forecasts, outcomes, weights, quantiles, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -218,6 +220,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< int >::type most(mostSEXP);
     rcpp_result_gen = Rcpp::wrap(core_shifting(losses, rows, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_number_values
+Rcpp::List core_number_values(SEXP x);
+RcppExport SEXP _posl_core_number_values(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_values(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -513,8 +525,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
     {"_posl_core_peer_means", (DL_FUNC) &_posl_core_peer_means, 3},
     {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
-    {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 2},
-    {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 4},
+    {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 3},
+    {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 5},
     {"_posl_core_schedule", (DL_FUNC) &_posl_core_schedule, 3},
     {"_posl_core_pooled_learn", (DL_FUNC) &_posl_core_pooled_learn, 5},
     {"_posl_core_pooled_cross_fit", (DL_FUNC) &_posl_core_pooled_cross_fit, 4},
@@ -526,6 +538,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_mix", (DL_FUNC) &_posl_core_mix, 4},
     {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
+    {"_posl_core_number_values", (DL_FUNC) &_posl_core_number_values, 1},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_held_origins", (DL_FUNC) &_posl_core_held_origins, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},

@@ -1,5 +1,6 @@
 #include "convert.h"
 #include "core/intervals/calibration.h"
+#include "core/intervals/sort_rows.h"
 
 using namespace posl;
 
@@ -41,33 +42,26 @@ Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& 
 
 // Sorts each row of a matrix into the columns `order`, from 1. Missing values stay where they are.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_sort_rows(const Rcpp::NumericMatrix& forecasts, SEXP order) {
-  Rcpp::NumericMatrix sorted = Rcpp::clone(forecasts);
-  const auto rows = static_cast<Index>(sorted.nrow());
-  std::vector<double*> columns;
+SEXP core_sort_rows(const Rcpp::NumericMatrix& forecasts, SEXP order, int threads) {
+  const Values all = as_values(forecasts);
+  const Rcpp::RObject sorted(new_numbers(all.size()));
+  SHALLOW_DUPLICATE_ATTRIB(sorted, forecasts);
+  const auto rows = static_cast<Index>(forecasts.nrow());
+  std::vector<Index> starts;
   for (const int column : as_flags(order)) {
-    require_intact(column >= 1 && column <= sorted.ncol());
-    columns.push_back(sorted.begin() + (column - 1) * rows);
+    require_intact(column >= 1 && column <= forecasts.ncol());
+    starts.push_back((column - 1) * rows);
   }
-  Vector present;
-  for (Index row = 0; row < rows; ++row) {
-    present.clear();
-    for (const double* column : columns) {
-      if (!std::isnan(column[row])) present.push_back(column[row]);
-    }
-    if (std::is_sorted(present.begin(), present.end())) continue;
-    std::sort(present.begin(), present.end());
-    const double* next = present.data();
-    for (double* column : columns) {
-      if (!std::isnan(column[row])) column[row] = *next++;
-    }
-  }
+  require_intact(starts.size() * rows == all.size());
+  Workers workers(threads, Rcpp::checkUserInterrupt);
+  sort_rows(all, starts, {REAL(sorted), all.size()}, workers);
   return sorted;
 }
 
 // For each column of `forecasts`, its weighted sum of pinball losses over the rows that have one.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weights, SEXP quantiles) {
+Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weights, SEXP quantiles,
+                                      int threads) {
   const Values y = as_values(outcomes);
   const Values weight = as_values(weights);
   const Values tau = as_values(quantiles);
@@ -75,7 +69,7 @@ Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weight
   require_intact(made.size() == y.size() * tau.size());
   require_intact(weight.empty() || weight.size() == y.size());
   Vector sums(tau.size());
-  for (Index q = 0; q < tau.size(); ++q) {
+  Workers(threads, Rcpp::checkUserInterrupt).run(tau.size(), made.size() / 32, [&](Index q) {
     double sum = 0;
     for (Index row = 0; row < y.size(); ++row) {
       const double error = made[q * y.size() + row] - y[row];
@@ -83,6 +77,6 @@ Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weight
       if (!std::isnan(loss)) sum += weight.empty() ? loss : weight[row] * loss;
     }
     sums[q] = sum;
-  }
+  });
   return to_r(sums);
 }

@@ -1,7 +1,25 @@
 #include "convert.h"
 #include "core/panel/clock.h"
+#include "core/panel/number_values.h"
 
 using namespace posl;
+
+// Numbers the distinct values of a vector from 1 as they come, and gives the `first` row of each.
+// Values are the same if their bits are.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_number_values(SEXP x) {
+  const Rcpp::IntegerVector number(Rcpp::no_init(Rf_xlength(x)));
+  const Span<int> out(INTEGER(number), number.size());
+  std::vector<int> first;
+  if (TYPEOF(x) == STRSXP) {
+    first = number_values(STRING_PTR_RO(x), out);
+  } else if (TYPEOF(x) == REALSXP) {
+    first = number_values(as_values(x).data(), out);
+  } else {
+    first = number_values(as_flags(x).data(), out);
+  }
+  return Rcpp::List::create(Rcpp::Named("number") = number, Rcpp::Named("first") = first);
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_read_clocks(SEXP states) {

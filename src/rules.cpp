@@ -18,26 +18,29 @@ struct PooledJob {
 
 PooledSettings as_pooled_settings(SEXP spec, Index lane, std::vector<Index> covariates) {
   const Values strengths = as_values(field(spec, "strengths"));
-  return {as_spec(element(field(spec, "rules"), lane)), as_spec(element(field(spec, "losses"), lane)),
-       as_spec(field(spec, "decay")), Vector(strengths.begin(), strengths.end()),
-       as_number(field(spec, "shares")) != 0, as_index(field(spec, "horizon")),
-       as_string(field(spec, "instructions")), std::move(covariates)};
+  return {as_spec(element(field(spec, "rules"), lane)),
+          as_spec(element(field(spec, "losses"), lane)),
+          as_spec(field(spec, "decay")),
+          Vector(strengths.begin(), strengths.end()),
+          as_number(field(spec, "shares")) != 0,
+          as_index(field(spec, "horizon")),
+          as_string(field(spec, "instructions")),
+          std::move(covariates)};
 }
 
 PooledJob as_job(const Batch& batch, SEXP spec, Index lane, SEXP job, Index written) {
   const Columns candidates = as_columns(field(job, "candidates"), batch.rows());
   SEXP design = field(spec, "design");
   const Columns covariates = as_columns(field(design, "x"), batch.rows());
-  return {
-      as_pooled_settings(spec, lane, order_of(design, covariates.width())),
-      {candidates, batch.values("y"), batch.values("score_weight"), batch.subject(),
-       batch.values("time"), batch.values("tick"), batch.values("stamp"), batch.values("age"),
-       batch.values("anchor"), batch.flags("sets_weights"), batch.flags("learning_group", true),
-       batch.flags("setting_group", true), covariates},
-      {as_values(field(job, "population")), as_states(field(job, "groups")),
-       batch.states(field(job, "subjects"))},
-      {1, written},
-      {candidates.width(), written}};
+  return {as_pooled_settings(spec, lane, order_of(design, covariates.width())),
+          {candidates, batch.values("y"), batch.values("score_weight"), batch.subject(),
+           batch.values("time"), batch.values("tick"), batch.values("stamp"), batch.values("age"),
+           batch.values("anchor"), batch.flags("sets_weights"), batch.flags("learning_group", true),
+           batch.flags("setting_group", true), covariates},
+          {as_values(field(job, "population")), as_states(field(job, "groups")),
+           batch.states(field(job, "subjects"))},
+          {1, written},
+          {candidates.width(), written}};
 }
 
 }  // namespace
@@ -69,8 +72,10 @@ Rcpp::List core_pooled_rule(SEXP rows, const Rcpp::List& jobs, SEXP spec, bool f
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_pooled_sums(SEXP spec, int lane, int candidates, SEXP states, SEXP sums) {
-  const PooledSums result = exchange_sums(as_pooled_settings(spec, lane, {}), candidates, as_states(states), as_states(sums));
-  return Rcpp::List::create(Rcpp::Named("states") = to_r(result.states), Rcpp::Named("sums") = to_r(result.sums));
+  const PooledSums result = exchange_sums(as_pooled_settings(spec, lane, {}), candidates,
+                                          as_states(states), as_states(sums));
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(result.states),
+                            Rcpp::Named("sums") = to_r(result.sums));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -72,14 +72,50 @@ beside_uncalibrated <- function(fit, y) {
   scores
 }
 
-# The median wall-clock seconds of `run()`. Each of `times` timings covers `calls` calls.
-seconds <- function(run, times = 7, calls = 1) {
-  stats::median(vapply(seq_len(times), function(i) {
+# The median wall-clock seconds of `run()`. Each timing covers `calls` calls. There are `times` of
+# them, or fewer once they have taken `budget` seconds.
+seconds <- function(run, times = 9, calls = 1, budget = 3) {
+  taken <- numeric()
+  while (length(taken) < times && sum(taken) < budget) {
     gc()
     start <- Sys.time()
     for (call in seq_len(calls)) run()
-    as.double(Sys.time() - start, units = "secs") / calls
-  }, 0))
+    taken <- c(taken, as.double(Sys.time() - start, units = "secs"))
+  }
+  stats::median(taken) / calls
+}
+
+# The same for several functions, which take turns so that the machine's moods hit all alike.
+in_turns <- function(..., times = 11, calls = 1) {
+  runs <- list(...)
+  taken <- replicate(times, vapply(runs, seconds, 0, times = 1, calls = calls))
+  apply(taken, 1, stats::median)
+}
+
+# One line of results.csv. The ratio is `theirs / ours` with `at_least`, and `ours / theirs` with
+# `at_most`; either may be NA, for no target. Times come in seconds.
+record <- function(task, ours, peer, theirs, at_least = NULL, at_most = NULL, unit = "ms") {
+  scale <- if (unit == "ms") 1000 else 1
+  ratio <- if (is.null(at_most)) theirs / ours else ours / theirs
+  bound <- c(at_least, at_most)
+  line <- data.frame(
+    task,
+    posl = signif(scale * ours, 3), peer, theirs = signif(scale * theirs, 3), unit,
+    ratio = signif(ratio, 3), better = if (is.null(at_most)) "higher" else "lower", target = bound,
+    met = if (is.null(at_most)) ratio >= bound else ratio <= bound
+  )
+  file <- Sys.getenv("POSL_BENCH_FILE")
+  utils::write.table(
+    line, stdout(),
+    quote = FALSE, sep = " | ", row.names = FALSE, col.names = FALSE
+  )
+  if (nzchar(file)) saveRDS(rbind(if (file.exists(file)) readRDS(file), line), file)
+}
+
+has_peer <- function(package) {
+  found <- suppressMessages(requireNamespace(package, quietly = TRUE))
+  if (!found) message("Left out, not installed: ", package)
+  found
 }
 
 # The most memory that this process has held, where the system tells.
@@ -97,16 +133,18 @@ saved_kilobytes <- function(object) {
   file.size(file) / 1000
 }
 
-describe_machine <- function(peers = character()) {
+machine <- function(peers = character()) {
   cpu <- if (file.exists("/proc/cpuinfo")) {
     grep("model name", readLines("/proc/cpuinfo"), value = TRUE)
   }
   packages <- Filter(function(name) nzchar(system.file(package = name)), c("posl", peers))
   versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")
-  cat(
+  paste0(
     sub(".*: ", "", cpu[1]), ", ", parallel::detectCores(), " cores, R ", format(getRversion()),
-    ", ",
-    toString(paste(packages, versions)), "\n\n",
-    sep = ""
+    ", ", toString(paste(packages, versions))
   )
 }
+
+describe_machine <- function(peers = character()) cat(machine(peers), "\n\n", sep = "")
+
+shape <- function(size) paste(formatC(size, format = "d", big.mark = ","), collapse = " x ")

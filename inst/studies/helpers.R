@@ -20,7 +20,9 @@ installed <- function(package) nzchar(system.file(package = package))
 if_installed <- function(...) {
   calls <- eval(substitute(alist(...)))
   present <- !quick & vapply(names(calls), installed, NA)
-  if (!quick && !all(present)) message("Left out, not installed: ", toString(names(calls)[!present]))
+  if (!quick && !all(present)) {
+    message("Left out, not installed: ", toString(names(calls)[!present]))
+  }
   lapply(calls[present], eval, envir = parent.frame())
 }
 

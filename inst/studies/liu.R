@@ -15,7 +15,9 @@ ensembles <- list(
   OL_MW = own(rule_multiplicative(0.5, 1)), OL_Hedge = own(rule_ewa(0.5, gradient = FALSE)),
   default_rule = posl_ensemble()
 )
-figures <- c(Models = "^[PI]_", Rules = "^(En|OL|default)_", Subpopulations = "^Sub", Residuals = "^re")
+figures <- c(
+  Models = "^[PI]_", Rules = "^(En|OL|default)_", Subpopulations = "^Sub", Residuals = "^re"
+)
 
 compare <- function(name, formula, data, time) {
   readings <- 1:8

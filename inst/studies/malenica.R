@@ -56,7 +56,8 @@ simulations <- function() {
     mse <- vapply(runs, function(run) colMeans(run$errors[time > 10, ]), numeric(4))
     gaps <- mse - rep(mse["POSL", ], each = 4)
     print(round(digits = 3, rbind(
-      mse = rowMeans(mse), `standard error of the gap to POSL` = apply(gaps, 1, sd) / sqrt(ncol(mse))
+      mse = rowMeans(mse),
+      `standard error of the gap to POSL` = apply(gaps, 1, sd) / sqrt(ncol(mse))
     )))
     batch <- (time - 1) %/% 20
     list(time = time, share = share, mse = apply(mean_of(runs, "errors"), 2, ave, batch))

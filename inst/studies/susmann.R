@@ -103,7 +103,9 @@ solar <- function() {
   )
   scored <- hours$day >= min(hours$day) + 30
   each <- lapply(each_candidate(fit), function(q) t(apply(q[scored, ], 1, sort)))
-  show_scores(paste(sum(scored), "hours after the first 30 days"), scores(hours$SAM_gen[scored], each))
+  show_scores(
+    paste(sum(scored), "hours after the first 30 days"), scores(hours$SAM_gen[scored], each)
+  )
 }
 
 run_parts(independent = independent, online = online, perovskite = perovskite, solar = solar)

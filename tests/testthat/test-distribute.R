@@ -87,7 +87,9 @@ test_that("a worker that dies gives a classed error, and the fit goes on under a
   future::plan("sequential")
   expect_identical(
     fitted(update(fit, panel[panel$time > 12, ])),
-    fitted(update(fit_panel(panel[panel$time <= 12, ], individual = fatal), panel[panel$time > 12, ]))
+    fitted(
+      update(fit_panel(panel[panel$time <= 12, ], individual = fatal), panel[panel$time > 12, ])
+    )
   )
 })
 

@@ -27,7 +27,10 @@ test_that("with a round for each time stamp, any number of partitions equals one
   )
   for (case in cases) {
     one <- do.call(in_partitions, c(list(panel, 1, list(6:16)), case))
-    expect_equal(do.call(in_partitions, c(list(panel, 3, as.list(6:16)), case)), one, tolerance = 1e-6)
+    expect_equal(
+      do.call(in_partitions, c(list(panel, 3, as.list(6:16)), case)), one,
+      tolerance = 1e-6
+    )
   }
 })
 
@@ -81,5 +84,8 @@ test_that("a failed round leaves no file, and an old object stays valid", {
 
 test_that("a rule whose losses cannot be merged says so", {
   first <- posl(y ~ lags(y, 1), partition_panel(), "id", "time", rule = rule_boa())
-  expect_warning(posl_partitions(first, 1:2, withr::local_tempdir()), class = "posl_warning_unmerged")
+  expect_warning(
+    posl_partitions(first, 1:2, withr::local_tempdir()),
+    class = "posl_warning_unmerged"
+  )
 })

@@ -44,6 +44,7 @@ struct RuleContext {
   const Decay& decay;               // if it fades, sums() will be called
   const std::string& instructions;  // see core/simd/dispatch.h
   Span<const Index> covariates = {};  // the order in which to compute with them
+  Index copies = 1;                   // of each expert, side by side; see core/rules/lockstep.h
 
   Index experts() const { return prior.size(); }
 };

@@ -18,6 +18,9 @@ struct SeriesSettings {
   Index block = 1;     // rows that are forecast together, and make one step of time
   Index delay = 0;     // steps by which outcomes arrive late
   bool online = true;  // false to forecast all rows before learning from any
+
+  // Whether each outcome is learned from right after its forecast.
+  bool prompt() const { return online && block == 1 && delay == 0; }
 };
 
 struct SeriesInput {

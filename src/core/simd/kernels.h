@@ -6,17 +6,21 @@
 
 #include "core/simd/exponential_banks.h"
 #include "core/simd/exponential_rules.h"
+#include "core/simd/lockstep_rule.h"
 #include "core/simd/multiple_rates.h"
 #include "core/simd/ridge_bank.h"
 
+template <typename Rule>
+bool add_with_lockstep(const std::string& name) {
+  return OnlineRuleRegistry::add<Rule>(name) && LockstepRegistry::add<LockstepRule<Rule>>(name);
+}
+
 inline bool register_kernels(const std::string& set) {
-  return OnlineRuleRegistry::add<Ewa>("ewa" + set) &&
+  return add_with_lockstep<Ewa>("ewa" + set) &&
          OnlineRuleRegistry::add<FixedShare>("fixed_share" + set) &&
-         OnlineRuleRegistry::add<Ftrl>("ftrl" + set) &&
-         OnlineRuleRegistry::add<MlPol>("mlpol" + set) &&
-         OnlineRuleRegistry::add<MlEwa>("mlewa" + set) &&
-         OnlineRuleRegistry::add<MlProd>("mlprod" + set) &&
-         OnlineRuleRegistry::add<Boa>("boa" + set) &&
+         OnlineRuleRegistry::add<Ftrl>("ftrl" + set) && add_with_lockstep<MlPol>("mlpol" + set) &&
+         add_with_lockstep<MlEwa>("mlewa" + set) && add_with_lockstep<MlProd>("mlprod" + set) &&
+         add_with_lockstep<Boa>("boa" + set) &&
          OnlineRuleRegistry::add<UnboundedBoa>("unbounded_boa" + set) &&
          BankRegistry::add<EwaBank>("ewa" + set) &&
          BankRegistry::add<FixedShareBank>("fixed_share" + set) &&

@@ -27,6 +27,7 @@ class MultipleRates : public Base<Rule> {
   }
 
   void finish() { started_ = 1; }
+  auto fields() { return std::array{&this->regret_, &squares_, &largest_, &rate_}; }
 
  protected:
   // Takes in the size of a regret, and returns the new slowness.
@@ -59,7 +60,7 @@ class MlPol final : public MultipleRates<RegretRule, MlPol> {
  public:
   using MultipleRates::MultipleRates;
 
-  Pack slowness(Index k) const { return fetch(squares_, k) + bound_; }
+  Pack slowness(Index k) const { return fetch(squares_, k) + fetch(bound_, 0); }
   Pack strength(Index k) const { return max(fetch(regret_, k), Pack{}) / slowness(k); }
 
   void absorb(Index k, Pack r) {
@@ -70,21 +71,24 @@ class MlPol final : public MultipleRates<RegretRule, MlPol> {
 
   // The bound seldom rises, and the next row need not wait to find that out.
   void finish() {
-    Pack largest{};
-    for (Index k = 0; k < experts_; k += kLanes) largest = max(largest, fetch(largest_, k));
-    if (__builtin_expect(static_cast<long>(max_lanes(largest)[0] > bound_), 0) != 0) reload();
+    if (__builtin_expect(static_cast<long>(max_lanes(bound())[0] > bound_[0]), 0) != 0) reload();
   }
+  void finish_lanes() { store(bound_.data(), bound()); }
 
-  [[gnu::noinline]] void reload() {
-    bound_ = std::max(kTiny, *std::max_element(largest_.begin(), largest_.end()));
-  }
+  [[gnu::noinline]] void reload() { store(bound_.data(), max_lanes(bound())); }
 
   void rates(Vector& out) const override {
-    for (Index k = 0; k < experts_; ++k) out.push_back(1 / (squares_[k] + bound_));
+    for (Index k = 0; k < experts_; ++k) out.push_back(1 / (squares_[k] + bound_[0]));
   }
 
  private:
-  double bound_ = kTiny;
+  Pack bound() const {
+    Pack largest = splat(kTiny);
+    for (Index k = 0; k < experts_; k += kLanes) largest = max(largest, fetch(largest_, k));
+    return largest;
+  }
+
+  Padded bound_{kLanes, kTiny};
 };
 
 class MlEwa final : public MultipleRates<ExponentialRule, MlEwa> {
@@ -114,6 +118,7 @@ class MlProd final : public MultipleRates<ExponentialRule, MlProd> {
   }
   Pack exponent(Index k) const { return fetch(rate_, k) * fetch(regret_, k); }
   Pack factor(Index k) const { return fetch(started_ != 0 ? rate_ : prior_, k); }
+  bool can_join() const { return started_ != 0; }
 
   void absorb(Index k, Pack r) {
     const Pack slow = note(k, r);

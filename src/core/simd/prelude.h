@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "core/rules/bank.h"
+#include "core/rules/lockstep.h"
 #include "core/simd/dispatch.h"
 
 #ifdef POSL_X86_VECTORS

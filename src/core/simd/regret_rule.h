@@ -15,6 +15,7 @@ class RegretRule : public OnlineRule {
       : experts_(context.experts()),
         prior_(experts_),
         regret_(experts_),
+        copies_(context.copies),
         loss_(context.loss),
         gradient_(spec["gradient"] != 0),
         losses_(experts_) {
@@ -55,9 +56,17 @@ class RegretRule : public OnlineRule {
   void prepare(const Advice& /*advice*/) {}
   void finish() {}
 
+  // See lockstep_rule.h.
+  auto fields() { return std::array{&regret_}; }
+  bool can_join() const { return true; }
+  void prepare_lanes(const Advice& /*advice*/) {}
+  void finish_lanes() { static_cast<Rule&>(*this).finish(); }
+
  protected:
   // Of at least 2, so that a lone expert needs no case of its own.
-  double log_experts() const { return std::log(static_cast<double>(std::max<Index>(experts_, 2))); }
+  double log_experts() const {
+    return std::log(static_cast<double>(std::max<Index>(experts_ / copies_, 2)));
+  }
   const Loss& loss() const { return loss_; }
 
   Index experts_;
@@ -76,6 +85,7 @@ class RegretRule : public OnlineRule {
     return sum_lanes(total);
   }
 
+  Index copies_;
   const Loss& loss_;
   bool gradient_;
   Padded losses_;
@@ -89,17 +99,8 @@ class ExponentialRule : public RegretRule<Rule> {
       : RegretRule<Rule>(spec, context), exponents_(context.experts()) {}
 
   // Exponents count from the largest that is in play, so that not all of them can underflow.
-  void prepare(const Advice& advice) {
-    const Rule& rule = static_cast<const Rule&>(*this);
-    Pack largest = splat(-kInfinity);
-    for (Index k = 0; k < this->experts_; k += kLanes) {
-      const Pack in_play = fetch(advice.awake + k) * fetch(this->prior_, k);
-      const Pack exponent = in_play > 0 ? rule.exponent(k) : splat(-kInfinity);
-      store(&exponents_[k], exponent);
-      largest = max(largest, exponent);
-    }
-    store(largest_.data(), max_lanes(largest));
-  }
+  void prepare(const Advice& advice) { store(largest_.data(), max_lanes(set_exponents(advice))); }
+  void prepare_lanes(const Advice& advice) { store(largest_.data(), set_exponents(advice)); }
 
   Pack strength(Index k) const {
     return static_cast<const Rule&>(*this).factor(k) *
@@ -109,6 +110,18 @@ class ExponentialRule : public RegretRule<Rule> {
   Pack factor(Index k) const { return fetch(this->prior_, k); }
 
  private:
+  Pack set_exponents(const Advice& advice) {
+    const Rule& rule = static_cast<const Rule&>(*this);
+    Pack largest = splat(-kInfinity);
+    for (Index k = 0; k < this->experts_; k += kLanes) {
+      const Pack in_play = fetch(advice.awake + k) * fetch(this->prior_, k);
+      const Pack exponent = in_play > 0 ? rule.exponent(k) : splat(-kInfinity);
+      store(&exponents_[k], exponent);
+      largest = max(largest, exponent);
+    }
+    return largest;
+  }
+
   Padded exponents_;
   Padded largest_{kLanes};
 };

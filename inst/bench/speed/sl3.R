@@ -1,9 +1,5 @@
 # One series of 540 rows, a mean and three linear learners, rolling origin in batches of 5, convex
-# weights: posl() beside sl3's Lrnr_sl. Needs sl3 and origami. Usage: Rscript inst/bench/sl3.R
-library(posl)
-source(system.file("bench", "helpers.R", package = "posl"))
-describe_machine(c("sl3", "origami"))
-
+# weights: posl() beside sl3's Lrnr_sl.
 set.seed(1)
 series <- data.frame(y = 75 + as.numeric(arima.sim(list(ar = c(0.6, 0.4, 0.1, -0.1, -0.05)), 540)))
 orders <- c(1, 3, 5)
@@ -32,12 +28,11 @@ run_sl3 <- function() {
   sl3::Lrnr_sl$new(learners, metalearner = sl3::Lrnr_nnls$new(convex = TRUE))$train(task)
 }
 
-fit <- run_posl()
-ours <- seconds(run_posl, calls = 20)
-cat(sprintf("posl: %.2f ms, saved fit %.0f KB\n", 1000 * ours, saved_kilobytes(fit)))
-invisible(loadNamespace("sl3"))
-theirs <- system.time(peer <- run_sl3())[["elapsed"]]
-cat(sprintf("sl3: %.1f s, saved fit %.0f KB\n", theirs, saved_kilobytes(peer)))
-cat(sprintf("posl is %.0f times faster\n", theirs / ours))
-cat("Last weights of posl:", round(coef(fit), 3), "\nWeights of sl3:      ")
-cat(round(peer$coefficients, 3), "\n")
+if (has_peer("sl3")) {
+  ours <- seconds(run_posl, calls = 20)
+  theirs <- system.time(peer <- run_sl3())[["elapsed"]]
+  record("540 rows, 4 learners, batches of 5", ours, "sl3", theirs, at_least = 2000)
+  size <- saved_kilobytes(run_posl())
+  record("Its saved fit", size, "sl3", saved_kilobytes(peer), at_least = NA, unit = "KB")
+  record("Its saved fit", size, "Bound", 200, at_most = 1, unit = "KB")
+}

@@ -1,11 +1,8 @@
 #include "convert.h"
 
-#include <cstdint>
 #include <cstring>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+#include "core/base/pages.h"
 
 namespace posl {
 namespace {
@@ -135,16 +132,7 @@ Rcpp::List to_r(const States& states) {
 
 SEXP new_numbers(Index size) {
   SEXP numbers = Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size));
-#ifdef MADV_HUGEPAGE
-  // Touching fresh memory a small page at a time can cost more than the rules that fill it.
-  constexpr std::uintptr_t kHugePage = std::uintptr_t{1} << 21U;
-  char* start = reinterpret_cast<char*>(REAL(numbers));
-  const Index skip = -reinterpret_cast<std::uintptr_t>(start) % kHugePage;
-  const Index bytes = size * sizeof(double);
-  if (bytes >= skip + kHugePage) {
-    madvise(start + skip, (bytes - skip) / kHugePage * kHugePage, MADV_HUGEPAGE);
-  }
-#endif
+  prefer_huge_pages(REAL(numbers), size);
   return numbers;
 }
 

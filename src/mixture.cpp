@@ -75,9 +75,14 @@ class NewArray {
   Rcpp::RObject array_;
 };
 
-// Pieces are joined until each is at least twice the next, so that there are few of them and a row
+struct Copy {
+  Values from;
+  double* to;
+};
+
+// Leaves the numbers to `copies`. Pieces are joined until each is at least twice the next, so that there are few of them and a row
 // is seldom copied.
-SEXP extend_tape(SEXP old, const StoredStates& pieces, const Vector& fresh) {
+SEXP extend_tape(SEXP old, const StoredStates& pieces, const Vector& fresh, std::vector<Copy>& copies) {
   if (fresh.empty()) return old;
   Index kept = pieces.size();
   Index size = fresh.size();
@@ -86,9 +91,10 @@ SEXP extend_tape(SEXP old, const StoredStates& pieces, const Vector& fresh) {
   for (Index i = 0; i < kept; ++i) SET_VECTOR_ELT(tape, i, VECTOR_ELT(old, i));
   double* joined = REAL(SET_VECTOR_ELT(tape, kept, new_numbers(size)));
   for (Index i = kept; i < pieces.size(); ++i) {
-    joined = std::copy(pieces[i].begin(), pieces[i].end(), joined);
+    copies.push_back({pieces[i], joined});
+    joined += pieces[i].size();
   }
-  std::copy(fresh.begin(), fresh.end(), joined);
+  copies.push_back({fresh, joined});
   return tape;
 }
 
@@ -126,6 +132,7 @@ Rcpp::List core_mix(SEXP settings, SEXP batch, const Rcpp::List& slots, SEXP wan
 
   const Rcpp::List next(slots.size());
   Vector totals(3 * lanes);
+  std::vector<Copy> copies;
   bool troubled = false;
   const SeriesResult* result = results.data();
   for (Index lane = 0; lane < lanes; ++lane) {
@@ -134,13 +141,16 @@ Rcpp::List core_mix(SEXP settings, SEXP batch, const Rcpp::List& slots, SEXP wan
     for (Index s = 0; s < series.subjects(); ++s, ++result) {
       SET_VECTOR_ELT(states, s, to_r(result->state));
       SEXP old = element(element(slots, 2 * lane + 1), s);
-      SET_VECTOR_ELT(tapes, s, extend_tape(old, jobs[lane].stored[s].tape, result->tape));
+      SET_VECTOR_ELT(tapes, s, extend_tape(old, jobs[lane].stored[s].tape, result->tape, copies));
       totals[lane] += result->scored;
       totals[lanes + lane] += result->mass;
       totals[2 * lanes + lane] += result->loss;
       troubled = troubled || result->troubled;
     }
   }
+  workers.run(copies.size(), lanes * rows / 16, [&](Index i) {
+    std::copy(copies[i].from.begin(), copies[i].from.end(), copies[i].to);
+  });
   return Rcpp::List::create(
       Rcpp::Named("slots") = next, Rcpp::Named("forecast") = forecast.shaped(R_NilValue),
       Rcpp::Named("weights") = weights.shaped(shape),

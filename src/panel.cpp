@@ -10,6 +10,7 @@ using namespace posl;
 Rcpp::List core_number_values(SEXP x) {
   const Rcpp::IntegerVector number(Rcpp::no_init(Rf_xlength(x)));
   const Span<int> out(INTEGER(number), number.size());
+  prefer_huge_pages(out.data(), out.size());
   std::vector<int> first;
   if (TYPEOF(x) == STRSXP) {
     first = number_values(STRING_PTR_RO(x), out);

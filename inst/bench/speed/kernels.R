@@ -1,13 +1,30 @@
 # The rules beside their floor: the time to copy their input and to allocate their output.
+# The floor is C++ that asks for huge pages, as posl does. In plain R, fresh memory can cost far more.
+Rcpp::cppFunction(includes = c("#include <cstring>", "#include <sys/mman.h>"), "
+  SEXP fresh_like(NumericVector x, bool copy) {
+    SEXP out = Rf_allocVector(REALSXP, x.size());
+    char* bytes = reinterpret_cast<char*>(REAL(out));
+    const size_t size = sizeof(double) * x.size();
+    const size_t skip = -reinterpret_cast<size_t>(bytes) % 4096;
+    #ifdef MADV_HUGEPAGE
+    madvise(bytes + skip, size - skip, MADV_HUGEPAGE);
+    #endif
+    if (copy) std::memcpy(bytes, x.begin(), size);
+    for (size_t at = 0; !copy && at < size; at += 4096) bytes[at] = 0;
+    return out;
+  }
+")
 options(posl.threads = 1)
 rules <- list(MLpol = rule_mlpol(), BOA = rule_boa(), `Fixed EWA` = rule_ewa(0.1))
 bounds <- c(MLpol = 2, BOA = 4, `Fixed EWA` = 4)
 
 for (size in list(c(1e6, 10), c(1e5, 100))) {
   data <- simulate_experts(size[1], size[2])
-  floor <- function() list(data$x + 0, data$y + 0, numeric(length(data$x)), numeric(size[1]))
+  floor <- function() c(lapply(data, fresh_like, TRUE), lapply(data, fresh_like, FALSE))
   runs <- lapply(rules, function(rule) function() mixture(data$y, data$x, rule))
   times <- do.call(in_turns, c(runs, floor = floor))
+  in_r <- seconds(function() c(lapply(data, `+`, 0), lapply(lengths(data), numeric)), 3)
+  record(paste("MLpol,", shape(size)), times[["MLpol"]], "Floor in plain R", in_r, at_most = 2)
   for (name in names(rules)) {
     record(paste0(name, ", ", shape(size)), times[[name]], "Floor", times[["floor"]], at_most = bounds[[name]])
   }

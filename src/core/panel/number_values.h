@@ -45,16 +45,22 @@ class Numbering {
   int count_ = 0;
 };
 
+inline std::uint64_t bits_of(int value) { return value; }
+inline std::uint64_t bits_of(const void* value) { return reinterpret_cast<std::uintptr_t>(value); }
+inline std::uint64_t bits_of(double value) {
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof(bits));
+  return bits;
+}
+
 // Returns the row, from 1, in which each number first appears.
 template <typename Value>
 std::vector<int> number_values(const Value* values, Span<int> numbers) {
   Numbering numbering;
   std::vector<int> first;
   for (Index row = 0; row < numbers.size(); ++row) {
-    std::uint64_t key = 0;
-    std::memcpy(&key, values + row, sizeof(Value));
-    numbers[row] =
-        row > 0 && values[row] == values[row - 1] ? numbers[row - 1] : numbering.number(key);
+    const bool repeats = row > 0 && values[row] == values[row - 1];
+    numbers[row] = repeats ? numbers[row - 1] : numbering.number(bits_of(values[row]));
     if (static_cast<Index>(numbers[row]) > first.size()) first.push_back(static_cast<int>(row + 1));
   }
   return first;

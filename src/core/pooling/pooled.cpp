@@ -47,6 +47,7 @@ class PooledStage {
   PooledStates<Vector> run() {
     const Index rows = input_.y.size();
     const Index block = 1 + kBlockNumbers / (view_size_ + arms_ * candidates_);
+    if (forecasting()) arm_weights_ = large_vector<double>(std::min(block, rows) * arms_ * candidates_);
     for (first_ = 0; first_ < rows; first_ += block) run_block(std::min(block, rows - first_));
     PooledStates<Vector> states{save(population_), {}, {}};
     for (const auto& group : groups_) states.groups.push_back(save(*group));
@@ -73,18 +74,27 @@ class PooledStage {
   }
 
   void run_block(Index rows) {
-    const SubjectRows panel(input_.subject.slice(first_, rows), subjects_.size());
+    // Subjects share lots when there are more of them than rows, so a block costs only its rows.
+    const Index lots = std::min(subjects_.size(), rows);
+    lot_of_row_.resize(rows);
+    for (Index i = 0; i < rows; ++i) {
+      const auto s = static_cast<Index>(input_.subject[first_ + i]) - 1;
+      require_intact(s < subjects_.size());
+      lot_of_row_[i] = static_cast<int>(1 + (s < lots ? s : s % lots));
+    }
+    const SubjectRows panel(lot_of_row_, lots);
     views_.assign(view_size_, 0);
     view_of_row_.assign(rows, 0);
     known_views_.assign(1 + groups_.size(), {});
-    arm_weights_.resize(forecasting() ? rows * arms_ * candidates_ : 0);
 
     for (Index i = 0; setup_.settings.shares && i < rows; ++i) share(first_ + i);
-    const Index tasks = std::min({kTasksInABlock, subjects_.size(), rows});
+    const Index tasks = std::min(kTasksInABlock, lots);
     workers_.run(tasks, rows, [&](Index task) {
       Desk desk(setup_, input_);
-      for (Index s = task; s < subjects_.size(); s += tasks) {
-        for (const Index i : panel.of(s)) personalise(first_ + i, subjects_[s], desk);
+      for (Index lot = task * lots / tasks; lot < (task + 1) * lots / tasks; ++lot) {
+        for (const Index i : panel.of(lot)) {
+          personalise(first_ + i, subjects_[input_.subject[first_ + i] - 1], desk);
+        }
       }
     });
     for (Index i = 0; forecasting() && i < rows; ++i) write(first_ + i);
@@ -226,6 +236,7 @@ class PooledStage {
 
   Index first_ = 0;  // row of the block
   Vector views_;     // starts with an empty view
+  std::vector<int> lot_of_row_;
   std::vector<Index> view_of_row_;
   std::vector<KnownView> known_views_;
   Vector arm_weights_;

@@ -2,6 +2,8 @@
 #ifndef POSL_CORE_SERIES_BUNDLE_H
 #define POSL_CORE_SERIES_BUNDLE_H
 
+#include <array>
+
 #include "core/rules/lockstep.h"
 #include "core/series/one_series.h"
 
@@ -50,6 +52,13 @@ class Bundle {
  private:
   static constexpr Index kRows = 64;
 
+  // There are too many columns in play for the processor to see that each goes on in order.
+  void fetch_ahead(const double* column, Index lane, Index count) const {
+    const Rows rows = members_[lane]->next_rows();
+    const Index end = std::min(members_[lane]->left(), count + kRows);
+    for (Index i = count; i < end; i += kWidestRegister) __builtin_prefetch(column + rows[i], 0, 2);
+  }
+
   // False if a row has a sleeper, or nothing to learn.
   bool read(Index count) {
     bool plain = true;
@@ -64,26 +73,33 @@ class Bundle {
       }
     }
     for (Index k = 0; plain && k < experts_; ++k) {
+      std::array<const double*, kWidestRegister> columns{};
       for (Index lane = 0; lane < lanes_; ++lane) {
-        const double* column = members_[lane]->job().input.experts[k].data();
-        double* x = &x_[k * lanes_ + lane];
-        for (Index i = 0; i < count; ++i) {
-          const double value = x[i * experts_ * lanes_] = column[rows_[i * lanes_ + lane]];
-          plain &= std::abs(value) <= kLargest;
-        }
+        columns[lane] = members_[lane]->job().input.experts[k].data();
+        fetch_ahead(columns[lane], lane, count);
+      }
+      for (Index i = 0; i < count; ++i) {
+        double* x = &x_[(i * experts_ + k) * lanes_];
+        const Index* rows = &rows_[i * lanes_];
+        for (Index lane = 0; lane < lanes_; ++lane) x[lane] = columns[lane][rows[lane]];
       }
     }
+    const Values all(x_.data(), count * experts_ * lanes_);
+    plain = plain && std::all_of(all.begin(), all.end(), [](double x) { return std::abs(x) <= kLargest; });
     return plain;
   }
 
   void write(Index count) {
     for (Index k = 0; k < members_[0]->job().output.weights.size(); ++k) {
+      std::array<double*, kWidestRegister> columns{};
       for (Index lane = 0; lane < used_; ++lane) {
-        double* column = members_[lane]->job().output.weights[k].data();
-        const double* weights = &weights_[k * lanes_ + lane];
-        for (Index i = 0; i < count; ++i) {
-          column[rows_[i * lanes_ + lane]] = weights[i * experts_ * lanes_];
-        }
+        columns[lane] = members_[lane]->job().output.weights[k].data();
+        fetch_ahead(columns[lane], lane, count);
+      }
+      for (Index i = 0; i < count; ++i) {
+        const double* weights = &weights_[(i * experts_ + k) * lanes_];
+        const Index* rows = &rows_[i * lanes_];
+        for (Index lane = 0; lane < used_; ++lane) columns[lane][rows[lane]] = weights[lane];
       }
     }
     for (Index lane = 0; lane < used_; ++lane) {

@@ -70,6 +70,8 @@ class Series {
       tile_->read(run, size);
       for (Index i = 0; i < size; ++i) {
         const Index row = run[i];
+        const Index ahead = i + tile_->capacity();
+        if (first + ahead < left_) tile_->fetch_ahead(run[ahead], i, output.weights);
         if (!output.rates.empty()) trace(row, output.rates);
         output.forecast[row] = step(*tile_, i, input.y.empty() ? kMissing : input.y[row],
                                     input.weight.empty() ? 1 : input.weight[row]);

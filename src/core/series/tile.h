@@ -53,6 +53,15 @@ class Tile {
     if (!complete_) read_awake(rows, count);
   }
 
+  // A rule mostly waits for its last row, and memory can be fetched meanwhile. Over as many rows as
+  // a cache line holds, this asks for each column once.
+  void fetch_ahead(Index row, Index turn, const std::vector<Output>& outputs) const {
+    for (Index k = turn % kWidestRegister; k < experts_; k += kWidestRegister) {
+      if (!input_.experts[k].empty()) __builtin_prefetch(&input_.experts[k][row], 0, 2);
+      if (k < outputs.size()) __builtin_prefetch(&outputs[k][row], 1, 2);
+    }
+  }
+
   // False if no expert is awake; the advice is then that of all experts forecasting 0.
   bool advise(Index i, Advice& advice) {
     double* x = &x_[i * stride_];

@@ -26,7 +26,7 @@ class LagPolynomial {
 
   LagPolynomial& differenced(double times_over, Index period) {
     const double one = 1;
-    for (; times_over > 0; --times_over) times({&one, 1}, -1, period);
+    for (auto left = static_cast<int>(times_over); left > 0; --left) times({&one, 1}, -1, period);
     return *this;
   }
 

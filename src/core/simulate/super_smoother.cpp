@@ -13,8 +13,7 @@ constexpr std::array<double, 3> kSpans{0.05, 0.2, 0.5};
 // the sizes of the leave-one-out residuals.
 Vector running_lines(Values y, double span, Vector* residuals = nullptr) {
   const Index n = y.size();
-  const auto half =
-      std::max<Index>(2, static_cast<Index>(0.5 * span * static_cast<double>(n) + 0.5));
+  const auto half = std::max<Index>(2, std::lround(0.5 * span * static_cast<double>(n)));
   const Index width = std::min(2 * half + 1, n);
   const auto count = static_cast<double>(width);
   const double reach = (count - 1) / 2;

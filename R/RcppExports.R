@@ -73,6 +73,14 @@ core_number_values <- function(x) {
     .Call(`_posl_core_number_values`, x)
 }
 
+core_times_increase <- function(times, subjects, last_times) {
+    .Call(`_posl_core_times_increase`, times, subjects, last_times)
+}
+
+core_number_ticks <- function(times, state, latest) {
+    .Call(`_posl_core_number_ticks`, times, state, latest)
+}
+
 core_read_clocks <- function(states) {
     .Call(`_posl_core_read_clocks`, states)
 }
@@ -131,6 +139,10 @@ core_instructions <- function() {
 
 core_all_usable <- function(numbers) {
     .Call(`_posl_core_all_usable`, numbers)
+}
+
+core_normals <- function(size, sd, seed) {
+    .Call(`_posl_core_normals`, size, sd, seed)
 }
 
 core_sim_arima <- function(model, innovations, burn_in, n) {

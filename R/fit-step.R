@@ -77,7 +77,7 @@ lane_step <- function(state, slots, at, batch, spec) {
   learners <- learners_step(state$learners, of_learners, batch, features, spec$library)
   # Beyond its range a loss can be negative, which would reward overshooting.
   learners$candidates <- lapply(learners$candidates, lapply, clamp, spec$loss[["range"]])
-  scored <- !learners$blind & validates(spec$cv, batch$age) & batch$mode != "imagine"
+  scored <- !learners$blind & (validates(spec$cv, batch$age) & batch$mode != "imagine")
   scored[undefined_outcomes(spec$loss, batch$y)] <- FALSE
   batch$score_weight <- batch$weight * scored
   streaming <- batch$mode != "history"

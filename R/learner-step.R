@@ -13,7 +13,9 @@ learners_step <- function(state, subjects, batch, features, library) {
     library$shared, state$shared, pooled_batch, lapply(library$shared, design_of)
   )
   blind <- is.na(pooled[[1]]$forecast[[1]])
-  pooled_batch$score_weight <- batch$weight * (batch$mode != "imagine" & !blind)
+  if (library$spreads > 0) {
+    pooled_batch$score_weight <- batch$weight * (batch$mode != "imagine" & !blind)
+  }
   spread <- function(means, at) {
     spread_step(state$spreads[at], subjects$spreads[at], pooled_batch, means[seq_along(at)])
   }

@@ -63,7 +63,7 @@ step_calendar <- function(step, time_prototype) {
     return(list(months = attr(step, "months")))
   }
   days <- if (inherits(step, "difftime")) as.double(step, units = "days")
-  if (kind == "POSIXct" && isTRUE(days == round(days))) list(days = days)
+  if (kind == "POSIXct" && !is.null(days) && days == round(days)) list(days = days)
 }
 
 as_calendar <- function(time, layout) as.POSIXlt(restore_column(time, layout$time_prototype))

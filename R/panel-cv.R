@@ -76,6 +76,9 @@ last_batch_end <- function(cv, rows) {
 
 # Whether the rows of these ages are in a validation set.
 validates <- function(cv, age) {
+  if (cv$first_window + cv$gap == 0 && cv$validation_size >= cv$batch) {
+    return(TRUE)
+  }
   past <- age - (cv$first_window + cv$gap)
   if (cv$validation_size < cv$batch) past[past %% cv$batch >= cv$validation_size] <- -1
   past >= 0

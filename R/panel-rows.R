@@ -40,9 +40,11 @@ row_fields <- c(
 # The same, without the subjects that have no row left.
 slice_rows <- function(rows, at) {
   rows <- take_rows(rows, at)
-  present <- sort(unique(rows$subject))
-  rows$keys <- rows$keys[present]
-  rows$subject <- match(rows$subject, present)
+  present <- tabulate(rows$subject, length(rows$keys)) > 0
+  if (!all(present)) {
+    rows$keys <- rows$keys[present]
+    rows$subject <- cumsum(present)[rows$subject]
+  }
   rows
 }
 
@@ -82,7 +84,7 @@ read_times <- function(data, layout, rows, clocks) {
   time <- take_column(data, layout$time, rows$source)
   time <- as.double(conform_column(time, layout$time_prototype, layout$time, rows$source))
   stop_at_row(
-    "value", rows, !is.finite(time), layout$time,
+    "value", rows, if (core_all_usable(time)) FALSE else !is.finite(time), layout$time,
     sprintf("The time `%s` is missing or infinite in", layout$time),
     "Give every row a time, or drop the row."
   )
@@ -113,6 +115,9 @@ stop_at_row <- function(class, rows, bad, column, problem, mend) {
 }
 
 check_time_order <- function(rows, clocks, layout) {
+  if (core_times_increase(rows$time, rows$subject, clocks$last)) {
+    return(invisible())
+  }
   show <- function(time) format(restore_column(time, layout$time_prototype), digits = 15)
   n <- length(rows$time)
   last <- clocks$last[rows$subject]

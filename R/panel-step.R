@@ -9,9 +9,9 @@ new_panel_state <- function() {
 # The batch is `rows` with more fields; `lanes` has those that depend on the horizon.
 panel_step <- function(state, clocks, rows, spec) {
   n <- length(rows$time)
-  rows$opens <- c(is.na(state$time) || rows$time[1] != state$time, rows$time[-1] != rows$time[-n])
-  rows$tick <- state$tick + cumsum(rows$opens)
-  rows$stamp <- pmin(pmax(cummax(rows$time), state$stamp), rows$latest_stamp %||% Inf)
+  rows[c("opens", "tick", "stamp")] <- core_number_ticks(
+    rows$time, state, rows$latest_stamp %||% Inf
+  )
   rows$threads <- spec$control$threads
   rows$distribute <- spec$control$distribute
   rows$seed <- spec$control$seed

@@ -1,7 +1,7 @@
 #' Simulate ARIMA series
 #'
 #' Draws one series or many from a seasonal ARIMA model, with given or random coefficients. With the
-#' same innovations, or after the same `set.seed()`, a series is that of [stats::arima.sim()], less
+#' same innovations, a series is that of [stats::arima.sim()], less
 #' the zeros that this puts before a summed one.
 #'
 #' @param n A whole number, the length of each series.
@@ -51,7 +51,13 @@ sim_arima <- function(n, ar = NULL, ma = NULL, ..., sar = NULL, sma = NULL, orde
   if (is.null(innovations)) {
     burn_in <- burn_in %||% vapply(seq_len(if (random) series else 1), arima_burn_in, 0, model)
     size <- sum(n + rep_len(burn_in, series))
-    innovations <- if (is.finite(df)) sd * stats::rt(size, df) else stats::rnorm(size, 0, sd)
+    innovations <- if (is.finite(df)) {
+      sd * stats::rt(size, df)
+    } else {
+      core_normals(
+        size, sd, draw_seed()
+      )
+    }
   } else {
     burn_in <- spare_innovations(innovations, n, burn_in, series)
   }

@@ -81,7 +81,8 @@ sim_susmann <- function(n = 2000, rho = 0) {
   rho <- check_number(rho, "rho", min = -1, max = 1, open = c("min", "max"))
   x <- stats::setNames(as.data.frame(matrix(stats::runif(5 * n, -2, 2), n)), paste0("x", 1:5))
   mean <- sin(2 * x$x1) + 0.5 * abs(x$x2) - 0.5 * x$x1 * x$x3 + floor(x$x4)
-  noise <- c(sim_arima(n, rho, sd = 0.1))
+  burn_in <- 1 + forgetting_time(least_root(rho))
+  noise <- c(sim_arima(n, rho, innovations = stats::rnorm(n + burn_in, 0, 0.1)))
   cbind(y = mean + noise, x, truth = mean + rho * c(0, noise[-n]))
 }
 

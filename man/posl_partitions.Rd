@@ -34,22 +34,22 @@ partition_fit(object, partition)
 
 \item{...}{Passed to \code{read}.}
 
-\item{remove_old}{\code{TRUE} to delete the files that the round replaced, once all of it has succeeded.
-\code{object} is then no longer valid.}
+\item{remove_old}{\code{TRUE} to delete the files that the round replaced, once all of it has
+succeeded. \code{object} is then no longer valid.}
 
 \item{partition}{One of \code{partitions}.}
 }
 \value{
-\code{posl_partitions()} and \code{update()} return a small object of class \code{posl_partitions}, which
-\code{\link[=saveRDS]{saveRDS()}} stores. \code{predict()} returns a list with each partition's forecasts, and \code{\link[=risk]{risk()}} the
-table of all partitions. \code{partition_fit()} returns a partition as an ordinary fit.
+\code{posl_partitions()} and \code{update()} return a small object of class \code{posl_partitions},
+which \code{\link[=saveRDS]{saveRDS()}} stores. \code{predict()} returns a list with each partition's forecasts, and
+\code{\link[=risk]{risk()}} the table of all partitions. \code{partition_fit()} returns a partition as an ordinary fit.
 }
 \description{
-\code{posl_partitions()} continues one fit in several partitions of the subjects, each in a file of its
-own. \code{update()} runs a round: for each partition, a worker reads its rows and its file, learns,
-and writes a new file. No process holds more than one partition, and no row passes through the
-calling one. With \code{posl_control(distribute = TRUE)} in \code{fit}, partitions run on the \pkg{future}
-plan, and otherwise one after another.
+\code{posl_partitions()} continues one fit in several partitions of the subjects, each in a file of
+its own. \code{update()} runs a round: for each partition, a worker reads its rows and its file,
+learns, and writes a new file. No process holds more than one partition, and no row passes
+through the calling one. With \code{posl_control(distribute = TRUE)} in \code{fit}, partitions run on the
+\pkg{future} plan, and otherwise one after another.
 }
 \details{
 All partitions share the historical learners of \code{fit}, which learn no more. Within a round, a
@@ -62,8 +62,8 @@ under squared loss, and \code{\link[=rule_select]{rule_select()}}. With other ru
 subjects, and a warning of class \code{posl_warning_unmerged} says so. Errors that calibrate quantiles
 and intervals, and \code{\link[=group_mean]{group_mean()}}, always stay within a partition.
 
-A subject must keep to one partition; that is not checked. A subject of \code{fit} continues its series
-in whichever it appears.
+A subject must keep to one partition; that is not checked. A subject of \code{fit} continues its
+series in whichever it appears.
 
 Files are never changed. So an object stays valid while its \code{files} exist, and a round that fails
 leaves it whole.

@@ -11,8 +11,8 @@ retire_subjects(object, id = NULL, before = NULL)
 
 \item{id}{\code{NULL}, or ids of subjects of the stream or of \code{history}.}
 
-\item{before}{\code{NULL}, or one time, of the class of the time column. All subjects whose last row is
-earlier are retired too.}
+\item{before}{\code{NULL}, or one time, of the class of the time column. All subjects whose last row
+is earlier are retired too.}
 }
 \value{
 The new fit.

@@ -58,7 +58,7 @@ the attribute \code{"coefficients"}, a list of matrices with a column for each s
 }
 \description{
 Draws one series or many from a seasonal ARIMA model, with given or random coefficients. With the
-same innovations, or after the same \code{set.seed()}, a series is that of \code{\link[stats:arima.sim]{stats::arima.sim()}}, less
+same innovations, a series is that of \code{\link[stats:arima.sim]{stats::arima.sim()}}, less
 the zeros that this puts before a summed one.
 }
 \examples{

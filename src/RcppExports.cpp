@@ -233,6 +233,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_times_increase
+bool core_times_increase(SEXP times, SEXP subjects, SEXP last_times);
+RcppExport SEXP _posl_core_times_increase(SEXP timesSEXP, SEXP subjectsSEXP, SEXP last_timesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type last_times(last_timesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_times_increase(times, subjects, last_times));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_number_ticks
+Rcpp::List core_number_ticks(SEXP times, SEXP state, double latest);
+RcppExport SEXP _posl_core_number_ticks(SEXP timesSEXP, SEXP stateSEXP, SEXP latestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< double >::type latest(latestSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_ticks(times, state, latest));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_read_clocks
 Rcpp::List core_read_clocks(SEXP states);
 RcppExport SEXP _posl_core_read_clocks(SEXP statesSEXP) {
@@ -414,6 +438,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_normals
+SEXP core_normals(double size, double sd, double seed);
+RcppExport SEXP _posl_core_normals(SEXP sizeSEXP, SEXP sdSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< double >::type sd(sdSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_normals(size, sd, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_sim_arima
 SEXP core_sim_arima(SEXP model, SEXP innovations, SEXP burn_in, int n);
 RcppExport SEXP _posl_core_sim_arima(SEXP modelSEXP, SEXP innovationsSEXP, SEXP burn_inSEXP, SEXP nSEXP) {
@@ -539,6 +575,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
     {"_posl_core_number_values", (DL_FUNC) &_posl_core_number_values, 1},
+    {"_posl_core_times_increase", (DL_FUNC) &_posl_core_times_increase, 3},
+    {"_posl_core_number_ticks", (DL_FUNC) &_posl_core_number_ticks, 3},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_held_origins", (DL_FUNC) &_posl_core_held_origins, 1},
     {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
@@ -554,6 +592,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
     {"_posl_core_instructions", (DL_FUNC) &_posl_core_instructions, 0},
     {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
+    {"_posl_core_normals", (DL_FUNC) &_posl_core_normals, 3},
     {"_posl_core_sim_arima", (DL_FUNC) &_posl_core_sim_arima, 4},
     {"_posl_core_sim_mar", (DL_FUNC) &_posl_core_sim_mar, 4},
     {"_posl_core_sim_regimes", (DL_FUNC) &_posl_core_sim_regimes, 4},

@@ -80,9 +80,10 @@ struct Copy {
   double* to;
 };
 
-// Leaves the numbers to `copies`. Pieces are joined until each is at least twice the next, so that there are few of them and a row
-// is seldom copied.
-SEXP extend_tape(SEXP old, const StoredStates& pieces, const Vector& fresh, std::vector<Copy>& copies) {
+// Leaves the numbers to `copies`. Pieces are joined until each is at least twice the next, so that
+// there are few of them and a row is seldom copied.
+SEXP extend_tape(SEXP old, const StoredStates& pieces, const Vector& fresh,
+                 std::vector<Copy>& copies) {
   if (fresh.empty()) return old;
   Index kept = pieces.size();
   Index size = fresh.size();

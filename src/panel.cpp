@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "convert.h"
 #include "core/panel/clock.h"
 #include "core/panel/number_values.h"
@@ -20,6 +22,42 @@ Rcpp::List core_number_values(SEXP x) {
     first = number_values(as_flags(x).data(), out);
   }
   return Rcpp::List::create(Rcpp::Named("number") = number, Rcpp::Named("first") = first);
+}
+
+// Whether each row is later than its subject's last, which may be missing at first.
+// [[Rcpp::export(rng = false)]]
+bool core_times_increase(SEXP times, SEXP subjects, SEXP last_times) {
+  const Values time = as_values(times);
+  const Flags subject = as_flags(subjects);
+  const Values before = as_values(last_times);
+  require_intact(time.size() == subject.size());
+  Vector last(before.begin(), before.end());
+  for (Index row = 0; row < time.size(); ++row) {
+    const auto s = static_cast<Index>(subject[row]) - 1;
+    require_intact(s < last.size());
+    if (time[row] <= std::exchange(last[s], time[row])) return false;
+  }
+  return true;
+}
+
+// Whether each row `opens` a tick, its `tick`, and its `stamp`: the latest time so far, up to
+// `latest`. `state` has the `time`, `tick` and `stamp` of the row before.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_number_ticks(SEXP times, SEXP state, double latest) {
+  const Values time = as_values(times);
+  const Rcpp::LogicalVector opens(Rcpp::no_init(Rf_xlength(times)));
+  const NewColumns columns(2, time.size());
+  double before = as_number(field(state, "time"));
+  double tick = as_number(field(state, "tick"));
+  double stamp = as_number(field(state, "stamp"));
+  int* opening = LOGICAL(opens);
+  for (Index row = 0; row < time.size(); ++row) {
+    opening[row] = static_cast<int>(time[row] != std::exchange(before, time[row]));
+    columns.outputs()[0][row] = tick += opening[row];
+    stamp = std::max(stamp, time[row]);
+    columns.outputs()[1][row] = std::min(stamp, latest);
+  }
+  return Rcpp::List::create(opens, columns.list()[0], columns.list()[1]);
 }
 
 // [[Rcpp::export(rng = false)]]

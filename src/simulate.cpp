@@ -35,6 +35,14 @@ FeatureSettings features_of(SEXP settings) {
 
 }  // namespace
 
+// [[Rcpp::export(rng = false)]]
+SEXP core_normals(double size, double sd, double seed) {
+  const Rcpp::RObject out = new_numbers(static_cast<Index>(size));
+  Random random(static_cast<std::uint64_t>(seed), 0);
+  for (double& value : output_of(out)) value = sd * random.normal();
+  return out;
+}
+
 // Each of the model's coefficients is a matrix with a column for each series. The innovations of
 // one series follow those of the one before.
 // [[Rcpp::export(rng = false)]]

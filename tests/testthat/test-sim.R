@@ -1,4 +1,4 @@
-test_that("sim_arima() is arima.sim(), from the same innovations or the same seed", {
+test_that("sim_arima() is arima.sim(), from the same innovations", {
   models <- list(
     list(), list(ar = c(0.6, 0.3)), list(ma = c(-0.5, 2)),
     list(ar = -0.8, ma = c(0.2, 0.4), order = c(1, 2, 2))
@@ -11,14 +11,12 @@ test_that("sim_arima() is arima.sim(), from the same innovations or the same see
       c(do.call(sim_arima, c(100, model, list(innovations = e)))), tail(c(theirs), 100),
       tolerance = 1e-12
     )
-    set.seed(2)
-    theirs <- replicate(3, tail(c(arima.sim(model, 50, sd = 2)), 50))
-    set.seed(2)
-    expect_equal(
-      c(do.call(sim_arima, c(50, model, sd = 2, series = 3))), c(theirs),
-      tolerance = 1e-12
-    )
   }
+  set.seed(2)
+  noise <- sim_arima(2e4, sd = 2)
+  expect_gt(ks.test(c(noise), pnorm, 0, 2)$p.value, 0.01)
+  # The burn-in is long enough for the first value to have the stationary variance.
+  expect_equal(var(sim_arima(2, 0.9, series = 1e4)[1, ]), 1 / (1 - 0.9^2), tolerance = 0.05)
 })
 
 test_that("a seasonal model is its multiplied polynomials", {

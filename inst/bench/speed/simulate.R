@@ -21,15 +21,22 @@ if (has_peer("gratis")) {
   )
 
   features <- function(x) c(tsfeatures::entropy(x), tsfeatures::stl_features(x)["trend"], tsfeatures::stability(x))
+  # gratis stops at a series that has no features, so such a one is called far off.
+  measurable <- function(x) {
+    values <- if (all(is.finite(x)) && isTRUE(sd(x) > 0)) try(features(x), silent = TRUE)
+    if (is.numeric(values) && all(is.finite(values))) values else rep(10, 3)
+  }
   for (values in list(c(0.7, 0.05, 0.1), c(0.5, 0.9, 0.9))) {
     target <- setNames(values, c("entropy", "trend", "stability"))
     search <- function(run) {
-      set.seed(1)
-      time <- system.time(x <- suppressWarnings(run()))[["elapsed"]]
-      c(time, sqrt(sum((features(ts(c(x))) - target)^2)))
+      apply(MARGIN = 1, FUN = median, vapply(1:3, function(seed) {
+        set.seed(seed)
+        time <- system.time(x <- suppressWarnings(run()))[["elapsed"]]
+        c(time, sqrt(sum((features(ts(c(x))) - target)^2)))
+      }, numeric(2)))
     }
-    ours <- search(function() sim_target(540, target)$series)
-    theirs <- search(function() gratis::simulate_target(540, feature_function = features, target = target))
+    ours <- search(function() sim_target(540, target, tolerance = 0.05)$series)
+    theirs <- search(function() gratis::simulate_target(540, feature_function = measurable, target = target))
     record(paste("Search for", toString(paste(names(target), values))), ours[1], "gratis", theirs[1], at_least = 20)
     record("Its distance from the target", ours[2], "gratis", theirs[2], at_most = 1, unit = "")
   }

@@ -12,7 +12,8 @@ namespace posl {
 class SubjectRows {
  public:
   // `subject` numbers each row's subject from 1 to `subjects`.
-  SubjectRows(Flags subject, Index subjects) : start_(subjects + 1), rows_(large_vector<Index>(subject.size())) {
+  SubjectRows(Flags subject, Index subjects)
+      : start_(subjects + 1), rows_(large_vector<Index>(subject.size())) {
     for (const int s : subject) {
       require_intact(s >= 1 && static_cast<Index>(s) <= subjects);
       ++start_[s];

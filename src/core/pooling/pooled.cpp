@@ -47,7 +47,8 @@ class PooledStage {
   PooledStates<Vector> run() {
     const Index rows = input_.y.size();
     const Index block = 1 + kBlockNumbers / (view_size_ + arms_ * candidates_);
-    if (forecasting()) arm_weights_ = large_vector<double>(std::min(block, rows) * arms_ * candidates_);
+    if (forecasting())
+      arm_weights_ = large_vector<double>(std::min(block, rows) * arms_ * candidates_);
     for (first_ = 0; first_ < rows; first_ += block) run_block(std::min(block, rows - first_));
     PooledStates<Vector> states{save(population_), {}, {}};
     for (const auto& group : groups_) states.groups.push_back(save(*group));

@@ -85,7 +85,8 @@ class Bundle {
       }
     }
     const Values all(x_.data(), count * experts_ * lanes_);
-    plain = plain && std::all_of(all.begin(), all.end(), [](double x) { return std::abs(x) <= kLargest; });
+    plain = plain &&
+            std::all_of(all.begin(), all.end(), [](double x) { return std::abs(x) <= kLargest; });
     return plain;
   }
 

@@ -46,8 +46,8 @@ known_keys <- function(fit, id) {
     return(character())
   }
   if (!is.atomic(id) || anyNA(id)) stop_argument("id", "NULL, or ids that are not missing", id)
-  keys <- as_key(id)
-  unknown <- keys[lengths(subject_slots(fit, unique(keys))[[slot_clock]])[match(keys, unique(keys))] == 0]
+  keys <- unique(as_key(id))
+  unknown <- keys[lengths(subject_slots(fit, keys)[[slot_clock]]) == 0]
   if (length(unknown) > 0) {
     stop_posl(
       "value", sprintf("The fit has no subject %s.", enumerate(quoted(unknown))),

@@ -10,7 +10,8 @@ distribute_subjects <- function(learner, states, batch, design, start) {
   ends <- cumsum(tabulate(batch$subject))
   runs <- as.integer(ceiling(min(worker_count(TRUE), length(ends)) * ends / length(batch$subject)))
   bare <- bare_batch(batch)
-  groups <- lapply(unname(split.default(seq_along(batch$subject), runs[batch$subject])), function(at) {
+  rows <- unname(split.default(seq_along(batch$subject), runs[batch$subject]))
+  groups <- lapply(rows, function(at) {
     slice <- slice_batch(bare, design, at)
     c(slice, list(
       rows = at, states = states[slice$subjects],
@@ -18,7 +19,7 @@ distribute_subjects <- function(learner, states, batch, design, start) {
     ))
   })
   results <- share_out(groups, step_subjects, batch, learner = learner)
-  given <- order(gather(groups, "rows"))
+  given <- order(unlist(rows))
   list(
     states = do.call(c, lapply(results, `[[`, "states")),
     forecast = lapply(seq_along(start$forecast), function(q) {

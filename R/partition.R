@@ -162,7 +162,7 @@ open_partition <- function(file, pooled) {
   fit <- tryCatch(suppressWarnings(readRDS(file)), error = function(e) {
     stop_posl(
       "state", sprintf("The file %s of a partition cannot be read.", quoted(file)),
-      "Every worker must see the folder. After `remove_old`, use the object that `update()` returned."
+      "Every worker must see the folder. After `remove_old`, use the newest object."
     )
   })
   with_pooled_sums(check_fit(fit), pooled)

@@ -56,10 +56,9 @@ nine_models <- function() {
 }
 
 hepatitis <- function() {
-  reports <- sized(
-    transform(read_hepatitis(data_folder()), id = state, y = incidence_per_capita),
-    transform(sim_panel(20, 200, 0.7), y = exp(y - mean(y)))
-  )
+  reports <- sized(read_hepatitis(data_folder()), sim_panel(20, 200, 0.7))
+  reports$id <- sized(reports$state, reports$id)
+  reports$y <- sized(reports$incidence_per_capita, exp(reports$y - mean(reports$y)))
   last <- reports$time >= sort(reports$time, decreasing = TRUE)[1000]
   top <- max(reports$y)
   fit <- with_ensembles(

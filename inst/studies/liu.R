@@ -54,7 +54,8 @@ compare <- function(name, formula, data, time) {
 
 labs <- function() {
   formula <- sized(cbind(bili, albumin, alk.phos, ast, platelet, protime) ~ 1, cbind(bili, ast) ~ 1)
-  compare("labs", formula, subset(survival::pbcseq, id <= sized(Inf, 20)), "day")
+  visits <- survival::pbcseq
+  compare("labs", formula, visits[visits$id <= sized(Inf, 20), ], "day")
 }
 
 # The first 500 patients, as the paper has 500.

@@ -76,9 +76,9 @@ simulations <- function() {
 excess_risk <- function() {
   lengths <- 10^(2:sized(5, 3))
   runs <- each_repeat(50, function() {
-    long <- subset(sim_malenica(2, 1, max(lengths) + 5), target)
-    history <- subset(sim_malenica(2), !target)
-    panel <- with_lags(rbind(history, transform(long, id = 0L)))
+    long <- sim_malenica(2, 1, max(lengths) + 5)
+    others <- sim_malenica(2)
+    panel <- with_lags(rbind(others[!others$target, ], transform(long[long$target, ], id = 0L)))
     truth <- panel$truth[panel$target]
     rules <- list(select = rule_select(), convex = rule_convex())
     fits <- lapply(rules, function(rule) personalised(panel, rule = rule, pooling = pool_none()))
@@ -98,7 +98,8 @@ excess_risk <- function() {
 
 # The paper's readings are a minute apart and ours about an hour, so time is counted in readings.
 blood_pressure <- function() {
-  icu <- sized(read_icu(data_folder()), transform(sim_panel(30, 110, 0.7), map = y, hr = rev(y)))
+  icu <- sized(read_icu(data_folder()), sim_panel(30, 110, 0.7))
+  if (quick) icu[c("map", "hr")] <- list(icu$y, rev(icu$y))
   long <- as.integer(names(which(table(icu$id) >= 100)))
   patients <- sample(long, sized(10, 2))
   others <- sample(setdiff(icu$id, patients), sized(368, 20))

@@ -57,7 +57,8 @@ online <- function() {
   learners <- paper_library(min_rows = half, refit = half)
   for (rho in sized(c(0, 0.5, 0.9, 0.99), 0.5)) {
     runs <- each_repeat(50, function() {
-      data <- transform(sim_susmann(2 * half, rho), before = c(0, y[-length(y)]))
+      data <- sim_susmann(2 * half, rho)
+      data$before <- c(0, head(data$y, -1))
       stream <- quietly(posl(
         reformulate(c(covariates, "before"), "y"), data,
         historical = learners, individual = list(), loss = loss, rule = rule_boa()
@@ -71,7 +72,7 @@ online <- function() {
 
 perovskite <- function() {
   materials <- sized(
-    read_perovskite(data_folder()), transform(sim_susmann(200)[covariates], Ef = x1, Eg = x2^2)
+    read_perovskite(data_folder()), setNames(sim_susmann(200), c("Ef", covariates, "Eg"))
   )
   learners <- c(quick_library, if_installed(
     drf = lrn_drf(trees = 200), lightgbm = lrn_lightgbm(), grf = lrn_grf(trees = 200),
@@ -89,7 +90,9 @@ perovskite <- function() {
 solar <- function() {
   hours <- sized(
     na.omit(read.csv(file.path(data_folder(), "solar_pv.csv.gz"))),
-    with(sim_susmann(1200), data.frame(X = .POSIXct(3600 * 1:1200, "UTC"), x1, truth, SAM_gen = y))
+    cbind(
+      X = .POSIXct(3600 * 1:1200, "UTC"), setNames(sim_susmann(1200)[1:3], c("SAM_gen", "a", "b"))
+    )
   )
   local <- as.POSIXct(substr(format(hours$X), 1, 19), "UTC") - 8 * 3600
   forecasts <- setdiff(names(hours), c("X", "SAM_gen"))

@@ -7,7 +7,8 @@ if (has_peer("future") && has_peer("ranger")) {
     posl(
       y ~ lags(y, 1:3) + age, rows, "id", "time", panel[panel$id > 100, ],
       historical = lrn_ranger(trees = 100, refit = Inf),
-      individual = lrn_ranger(trees = 100, refit = 5), control = posl_control(1, distribute = distribute)
+      individual = lrn_ranger(trees = 100, refit = 5),
+      control = posl_control(1, distribute = distribute)
     )
   }
   warm <- lapply(c(TRUE, FALSE), forests, panel[panel$id <= 2 & panel$time <= 30, ])
@@ -15,7 +16,10 @@ if (has_peer("future") && has_peer("ranger")) {
   ours <- system.time(spread <- forests(TRUE))[["elapsed"]]
   theirs <- system.time(local <- forests(FALSE))[["elapsed"]]
   stopifnot(identical(fitted(spread), fitted(local)))
-  record("Forests, historical and individual", ours, "One process", theirs, at_least = 1.6, unit = "s")
+  record(
+    "Forests, historical and individual", ours, "One process", theirs,
+    at_least = 1.6, unit = "s"
+  )
 
   # One round of 100 rows for each of 40,000 subjects, which the workers simulate themselves.
   read <- function(part) {
@@ -34,7 +38,11 @@ if (has_peer("future") && has_peer("ranger")) {
   spread <- round_of(TRUE)
   local <- round_of(FALSE)
   stopifnot(identical(risk(spread$parts), risk(local$parts)))
-  record("4 partitions of 10,000 subjects x 100", spread$time, "One process", local$time, at_least = NA, unit = "s")
+  record(
+    "4 partitions of 10,000 subjects x 100", spread$time, "One process", local$time,
+    at_least = NA,
+    unit = "s"
+  )
   record(
     "Sums that a partition exchanges", length(serialize(spread$parts$state$pooled, NULL)) / 1000,
     "Its file", file.size(spread$parts$files[1]) / 1000,

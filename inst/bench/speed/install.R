@@ -3,7 +3,9 @@ work <- tempfile()
 dir.create(file.path(work, "library"), recursive = TRUE)
 root <- getwd()
 setwd(work)
-r_cmd <- function(...) stopifnot(system2(file.path(R.home("bin"), "R"), c("CMD", ...), stdout = FALSE, stderr = FALSE) == 0)
+r_cmd <- function(...) {
+  stopifnot(system2(file.path(R.home("bin"), "R"), c("CMD", ...), FALSE, FALSE) == 0)
+}
 r_cmd("build", "--no-build-vignettes", shQuote(root))
 Sys.setenv(R_MAKEVARS_USER = nullfile())
 Sys.unsetenv("MAKEFLAGS")

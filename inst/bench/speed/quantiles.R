@@ -30,7 +30,10 @@ for (tau in c(0.5, 0.9)) {
     data <- simulate_experts(rows, 10)
     seconds(function() exact(data, tau), 3)
   }, 0)
-  record(sub("1,000 x 5", "100,000 x 10", task), costs[1], "posl, 10,000 x 10", costs[2], at_most = 25)
+  record(
+    sub("1,000 x 5", "100,000 x 10", task), costs[1], "posl, 10,000 x 10", costs[2],
+    at_most = 25
+  )
 }
 
 if (has_peer("profoc")) {
@@ -38,6 +41,8 @@ if (has_peer("profoc")) {
   tau <- 1:99 / 100
   experts <- aperm(outer(data$x, qnorm(tau), "+"), c(1, 3, 2))
   ours <- seconds(function() mixture(data$y, experts, "BOA", loss_pinball(tau), threads = 1), 15)
-  theirs <- seconds(function() profoc::online(matrix(data$y), experts, tau, method = "boa", trace = FALSE))
+  theirs <- seconds(
+    function() profoc::online(matrix(data$y), experts, tau, method = "boa", trace = FALSE)
+  )
   record("BOA, 2,000 x 99 quantiles x 10", ours, "profoc", theirs, at_least = 30)
 }

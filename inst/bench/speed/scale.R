@@ -11,7 +11,11 @@ panel <- panel_of(1e5)
 many <- system.time(fit <- fit_of(panel))[["elapsed"]]
 peak <- peak_megabytes()
 record("100,000 subjects x 100", many, "posl, 10,000 subjects", few, at_most = 12, unit = "s")
-record("Its peak memory", peak, "Input plus output", megabytes(panel) + megabytes(fit), at_most = 3, unit = "MB")
+record(
+  "Its peak memory", peak, "Input plus output", megabytes(panel) + megabytes(fit),
+  at_most = 3,
+  unit = "MB"
+)
 
 # Forecasts and then learns a new row of each of 100 subjects in turn.
 serve <- function(fit) {

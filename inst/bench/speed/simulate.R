@@ -1,6 +1,7 @@
 # The simulators beside arima.sim() and gratis, for series of 540 values.
 models <- list(
-  `AR(5)` = list(ar = c(0.6, 0.4, 0.1, -0.1, -0.05)), `MA(5)` = list(ma = c(-0.5, -0.3, -0.1, 0.2, 0.5))
+  `AR(5)` = list(ar = c(0.6, 0.4, 0.1, -0.1, -0.05)),
+  `MA(5)` = list(ma = c(-0.5, -0.3, -0.1, 0.2, 0.5))
 )
 for (name in names(models)) {
   times <- in_turns(
@@ -15,12 +16,15 @@ if (has_peer("gratis")) {
   weights <- c(0.5, 0.3, 0.2)
   given <- gratis::mar_model(phi = phi, d = 0, constants = 1:3, sigmas = 1:3, weights = weights)
   record(
-    "1,000 series, a given mixture", seconds(function() sim_mar(540, weights, phi, 1:3, sqrt(1:3), series = 1000)),
+    "1,000 series, a given mixture",
+    seconds(function() sim_mar(540, weights, phi, 1:3, sqrt(1:3), series = 1000)),
     "gratis", seconds(function() replicate(1000, simulate(given, 540))),
     at_least = 50
   )
 
-  features <- function(x) c(tsfeatures::entropy(x), tsfeatures::stl_features(x)["trend"], tsfeatures::stability(x))
+  features <- function(x) {
+    c(tsfeatures::entropy(x), tsfeatures::stl_features(x)["trend"], tsfeatures::stability(x))
+  }
   # gratis stops at a series that has no features, so such a one is called far off.
   measurable <- function(x) {
     values <- if (all(is.finite(x)) && isTRUE(sd(x) > 0)) try(features(x), silent = TRUE)
@@ -36,8 +40,13 @@ if (has_peer("gratis")) {
       }, numeric(2)))
     }
     ours <- search(function() sim_target(540, target, tolerance = 0.05)$series)
-    theirs <- search(function() gratis::simulate_target(540, feature_function = measurable, target = target))
-    record(paste("Search for", toString(paste(names(target), values))), ours[1], "gratis", theirs[1], at_least = 20)
+    theirs <- search(
+      function() gratis::simulate_target(540, feature_function = measurable, target = target)
+    )
+    record(
+      paste("Search for", toString(paste(names(target), values))), ours[1], "gratis", theirs[1],
+      at_least = 20
+    )
     record("Its distance from the target", ours[2], "gratis", theirs[2], at_most = 1, unit = "")
   }
 }

@@ -95,5 +95,6 @@ sort_keys <- function(fit, keys) {
   if (is.null(fit$spec$layout$id)) {
     return(keys)
   }
-  keys[order(restore_ids(keys, fit$spec$layout$id_prototype), method = "radix")]
+  ids <- restore_ids(keys, fit$spec$layout$id_prototype)
+  keys[if (inherits(ids, "integer64")) bit64::order(ids) else order(ids, method = "radix")]
 }

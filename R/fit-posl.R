@@ -55,8 +55,9 @@
 #'   become one id, a series' index is called `time`, and an index of weeks, months or quarters sets
 #'   `step`.
 #' @param id The name of the column that tells subjects apart, or `NULL` for one series.
-#' @param time The name of a numeric, `Date`, `POSIXct` or `difftime` column, or `NULL` if each
-#'   subject's rows are in order and equally spaced.
+#' @param time The name of a numeric, `Date`, `POSIXct` or `difftime` column, or of ISO 8601 text
+#'   (in UTC unless it has an offset), or `NULL` if each subject's rows are in order and equally
+#'   spaced.
 #' @param history `NULL`, or a data frame like `data` from before the stream. It trains the
 #'   historical learners and starts the population's risk, and is not in `fitted()`. A subject that
 #'   is in both continues its series.

@@ -72,8 +72,13 @@ used_prototypes <- function(columns, data, history) {
 # Adds the classes of the id and the time, and puts the step in the units of time.
 index_layout <- function(layout, data) {
   layout$id_prototype <- column_prototypes(data, layout$id, "data")[1][[1]]
-  layout$time_prototype <- column_prototypes(data, layout$time, "data")[1][[1]] %||% integer()
-  if (column_kind(layout$time_prototype) == "text" || is.logical(layout$time_prototype)) {
+  ids <- if (!is.null(layout$id)) .subset2(data, layout$id)
+  if (inherits(ids, "integer64")) layout$id_prototype <- ids[0]
+  layout$time_prototype <- integer()
+  if (!is.null(layout$time)) {
+    layout$time_prototype <- unname(take_times(data, layout$time, "data")[0])
+  }
+  if (is.logical(layout$time_prototype)) {
     stop_column(
       layout$time, "data",
       sprintf("is %s, which cannot be a time", class(layout$time_prototype)[1]),

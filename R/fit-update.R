@@ -73,7 +73,7 @@ learn_history <- function(fit, history, data, trouble) {
   }
   # History is from before the stream even if its times, such as days since admission, are not.
   time <- fit$spec$layout$time
-  start <- if (is.null(time)) 1 else as.double(take_column(data, time, "data"))
+  start <- if (is.null(time)) 1 else as.double(take_times(data, time, "data"))
   if (is.null(time) && is.null(fit$spec$layout$id)) start <- Inf
   rows$latest_stamp <- min(start, Inf, na.rm = TRUE)
   start_progress(trouble, fit$spec$control, "Learning from", length(rows$row))

@@ -56,7 +56,11 @@ take_column <- function(data, column, source) {
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (!is.null(calendar_class(x))) x <- period_starts(x)
   if (is.matrix(x) && ncol(x) == 1) x <- as.vector(x)
-  if (!is.null(dim(x)) || column_kind(x) == "other" || inherits(x, "integer64")) {
+  if (inherits(x, "integer64")) {
+    check_package("bit64", sprintf("Column `%s`", column))
+    x <- suppressWarnings(as.double(x))
+  }
+  if (!is.null(dim(x)) || column_kind(x) == "other") {
     stop_column(
       column, source, sprintf("is of class <%s>", class(x)[1]),
       "Make it a vector of numbers, text, factor levels, dates or date-times."
@@ -134,7 +138,7 @@ restore_column <- function(x, prototype) {
 
 # Text that is equal for equal ids, be they integers, doubles, text or factor levels.
 as_key <- function(x) {
-  if (is.character(x) || is.factor(x)) {
+  if (is.character(x) || inherits(x, c("factor", "integer64"))) {
     return(enc2utf8(as.character(x)))
   }
   x <- as.double(x) + 0
@@ -147,6 +151,9 @@ as_key <- function(x) {
 }
 
 restore_ids <- function(keys, prototype) {
+  if (inherits(prototype, "integer64")) {
+    return(if (all(grepl("^-?[0-9]+$", keys))) bit64::as.integer64(keys) else keys)
+  }
   # Ids that began as numbers may have gone on as text.
   numbers <- suppressWarnings(as.double(keys))
   if (column_kind(prototype) != "text" && !identical(as_key(numbers), keys)) {

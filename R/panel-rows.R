@@ -10,6 +10,7 @@ read_panel <- function(fit, data, source, columns, trouble) {
   rows$row <- seq_len(nrow(data))
   rows <- c(rows, read_subjects(data, layout$id, source))
   clocks <- read_clocks(subject_slots(fit, rows$keys))
+  check_same_ids(fit, data, rows, clocks)
   rows$time <- read_times(data, layout, rows, clocks)
 
   if (length(rows$row) > 1) {
@@ -55,7 +56,7 @@ read_subjects <- function(data, id, source) {
   if (is.null(id)) {
     return(list(keys = "1", subject = rep(1L, nrow(data))))
   }
-  ids <- take_column(data, id, source)
+  ids <- take_ids(data, id, source)
   if (anyNA(ids)) {
     row <- which(is.na(ids))[1]
     stop_posl(
@@ -81,7 +82,7 @@ read_times <- function(data, layout, rows, clocks) {
   if (is.null(layout$time)) {
     return(clocks$rows[rows$subject] + rank_within(rows$subject))
   }
-  time <- take_column(data, layout$time, rows$source)
+  time <- take_times(data, layout$time, rows$source, layout$time_prototype)
   time <- as.double(conform_column(time, layout$time_prototype, layout$time, rows$source))
   stop_at_row(
     "value", rows, if (core_all_usable(time)) FALSE else !is.finite(time), layout$time,

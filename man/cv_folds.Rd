@@ -16,8 +16,9 @@ become one id, a series' index is called \code{time}, and an index of weeks, mon
 
 \item{id}{The name of the column that tells subjects apart, or \code{NULL} for one series.}
 
-\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or \code{NULL} if each
-subject's rows are in order and equally spaced.}
+\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or of ISO 8601 text
+(in UTC unless it has an offset), or \code{NULL} if each subject's rows are in order and equally
+spaced.}
 
 \item{by}{What the scheme counts: \code{"time"} for the distinct time stamps of all subjects, or
 \code{"age"} for each subject's own rows.}

@@ -38,8 +38,9 @@ become one id, a series' index is called \code{time}, and an index of weeks, mon
 
 \item{id}{The name of the column that tells subjects apart, or \code{NULL} for one series.}
 
-\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or \code{NULL} if each
-subject's rows are in order and equally spaced.}
+\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or of ISO 8601 text
+(in UTC unless it has an offset), or \code{NULL} if each subject's rows are in order and equally
+spaced.}
 
 \item{history}{\code{NULL}, or a data frame like \code{data} from before the stream. It trains the
 historical learners and starts the population's risk, and is not in \code{fitted()}. A subject that

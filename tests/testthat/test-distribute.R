@@ -1,3 +1,6 @@
+# These are too slow for `R CMD check`; tools/test.R runs them.
+skip_on_cran()
+
 local_workers <- function(frame = parent.frame()) {
   skip_if_not_installed("future")
   workers <- future::makeClusterPSOCK(2, rscript_libs = .libPaths(), rscript_envs = c(R_TESTS = ""))

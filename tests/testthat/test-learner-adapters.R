@@ -1,3 +1,6 @@
+# These are too slow for `R CMD check`; tools/test.R runs them.
+skip_on_cran()
+
 spread_rows <- function(n, seed) {
   set.seed(seed)
   x <- runif(n, 0, 3)

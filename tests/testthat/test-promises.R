@@ -1,5 +1,8 @@
 # The nine promises of vignette("methods"), each over all learners and rules.
 
+# These are too slow for `R CMD check`; tools/test.R runs them.
+skip_on_cran()
+
 test_that("1. no forecast depends on an outcome that had not arrived", {
   panel <- make_panel()
   # The time of the row just before which each h-step forecast is made.

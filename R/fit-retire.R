@@ -65,10 +65,7 @@ idle_keys <- function(fit, before) {
   layout <- fit$spec$layout
   if (is.null(layout$time)) stop_argument("before", "NULL for a fit without a `time`", before)
   if (length(before) != 1 || is.na(before)) stop_argument("before", "NULL or one time", before)
-  time <- take_times(
-    stats::setNames(list(before), layout$time), layout$time, "before", layout$time_prototype
-  )
-  time <- as.double(conform_column(time, layout$time_prototype, layout$time, "before"))
+  time <- take_fit_times(stats::setNames(list(before), layout$time), layout, "before")
   keys <- store_keys(fit$state$subjects)
   keys[read_clocks(subject_slots(fit, keys))$last < time]
 }

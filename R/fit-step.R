@@ -94,9 +94,7 @@ lane_step <- function(state, slots, at, batch, spec) {
     forecasts <- if (streaming) {
       rule$forecasts
     } else {
-      history_forecasts(
-        batch, learners, features, spec
-      )
+      history_forecasts(batch, learners, features, spec)
     }
     forecasts <- final_forecasts(forecasts, learners$population, batch, spec$loss)
     intervals <- intervals_step(

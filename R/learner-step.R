@@ -26,13 +26,7 @@ learners_step <- function(state, subjects, batch, features, library) {
     } else {
       population$quantiles[[1]]
     }
-    if (all(is.infinite(learner$outcome_range))) {
-      forecast
-    } else {
-      lapply(
-        forecast, within_range, learner
-      )
-    }
+    lapply(forecast, within_range, learner)
   }
 
   filled <- function(at) {

@@ -34,8 +34,7 @@ take_rows <- function(rows, at) {
 # What has a value for each row, in rows and in the batches that panel_step() makes of them.
 row_fields <- c(
   "subject", "row", "time", "position", "y", "weight", "group", "opens", "may_refit", "tick",
-  "stamp",
-  "age", "known", "trained", "origin", "wanted", "own_weight"
+  "stamp", "age", "known", "trained", "origin", "wanted", "own_weight"
 )
 
 # The same, without the subjects that have no row left.
@@ -82,8 +81,7 @@ read_times <- function(data, layout, rows, clocks) {
   if (is.null(layout$time)) {
     return(clocks$rows[rows$subject] + rank_within(rows$subject))
   }
-  time <- take_times(data, layout$time, rows$source, layout$time_prototype)
-  time <- as.double(conform_column(time, layout$time_prototype, layout$time, rows$source))
+  time <- take_fit_times(data, layout, rows$source)
   stop_at_row(
     "value", rows, if (core_all_usable(time)) FALSE else !is.finite(time), layout$time,
     sprintf("The time `%s` is missing or infinite in", layout$time),

@@ -34,6 +34,12 @@ take_times <- function(data, column, source, prototype = NULL) {
   times[match(x, distinct)]
 }
 
+# The same as numbers, in the units of a fit's times.
+take_fit_times <- function(data, layout, source) {
+  time <- take_times(data, layout$time, source, layout$time_prototype)
+  as.double(conform_column(time, layout$time_prototype, layout$time, source))
+}
+
 iso_date_times <- function(text, zone) {
   text <- sub(paste0("(", iso_date, ")$"), "\\1 00:00", text)
   pattern <- paste0("(", iso_date, ")", iso_clock)

@@ -9,9 +9,8 @@ population_key <- "population"
 weightings <- function(spec) c(list(spec), spec$ensembles)
 
 is_merged <- function(weighting) {
-  weighting$pooling$shares && weighting$decay$name == "none" && core_is_risk_rule(
-    weighting$rule$name
-  )
+  weighting$pooling$shares && weighting$decay$name == "none" &&
+    core_is_risk_rule(weighting$rule$name)
 }
 
 warn_unmerged <- function(spec) {

@@ -114,6 +114,14 @@ inline double combine(const Advice& advice, Values weights) {
   return forecast;
 }
 
+// The forecast of `held` weights once the sleepers' are spread, which is how `out` gets them.
+inline double combine_spread(const Advice& advice, Values held, double* out) {
+  const Output weights(out, held.size());
+  std::copy(held.begin(), held.end(), out);
+  spread_sleepers(advice, weights);
+  return combine(advice, weights);
+}
+
 }  // namespace posl
 
 #endif

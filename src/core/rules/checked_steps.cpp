@@ -7,14 +7,13 @@
 #include <numeric>
 #include <utility>
 
+#include "core/base/dot.h"
 #include "core/rules/online_rule.h"
 #include "core/solvers/simplex_projection.h"
 #include "core/solvers/simplex_qp.h"
 
 namespace posl {
 namespace {
-
-double dot(Values a, Values b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
 // A row that waits for its step, stored as adjacent numbers. The gradient is of the unweighted
 // loss.
@@ -156,10 +155,7 @@ class CheckedSteps : public OnlineRule {
         gradient_(weights_.size()) {}
 
   double forecast(const Advice& advice, double* weights) override {
-    const Output out(weights, weights_.size());
-    std::copy(weights_.begin(), weights_.end(), weights);
-    spread_sleepers(advice, out);
-    return combine(advice, out);
+    return combine_spread(advice, weights_, weights);
   }
 
   void learn(const Advice& advice, double made, double outcome, double weight) override {

@@ -18,10 +18,7 @@ class GradientDescent : public OnlineRule {
         x_(prior_.size()) {}
 
   double forecast(const Advice& advice, double* weights) override {
-    const Output out(weights, weights_.size());
-    std::copy(weights_.begin(), weights_.end(), weights);
-    spread_sleepers(advice, out);
-    return combine(advice, out);
+    return combine_spread(advice, weights_, weights);
   }
 
   void learn(const Advice& advice, double made, double outcome, double weight) override {

@@ -4,16 +4,14 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/base/dot.h"
+
 namespace posl {
 namespace {
 
 constexpr int kHalvings = 20;
 constexpr double kSufficient = 1e-4;
 constexpr double kLongestStep = 2;
-
-double dot(const Vector& a, const Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 // An estimate of the inverse of the Hessian.
 class Metric {

@@ -13,6 +13,30 @@ core_peer_means <- function(rows, state, peers) {
     .Call(`_posl_core_peer_means`, rows, state, peers)
 }
 
+core_scaled_features <- function(rows, states, scaling, terms, kinds) {
+    .Call(`_posl_core_scaled_features`, rows, states, scaling, terms, kinds)
+}
+
+core_guard_outcome <- function(rows, population, subjects, guarded) {
+    .Call(`_posl_core_guard_outcome`, rows, population, subjects, guarded)
+}
+
+core_guard_covariates <- function(rows, population, subjects, columns) {
+    .Call(`_posl_core_guard_covariates`, rows, population, subjects, columns)
+}
+
+core_corridors <- function(population, subjects, subject, steps) {
+    .Call(`_posl_core_corridors`, population, subjects, subject, steps)
+}
+
+core_trim <- function(rows, jobs, scaling, settings) {
+    .Call(`_posl_core_trim`, rows, jobs, scaling, settings)
+}
+
+core_hedge <- function(rows, population, subjects, weight, lead) {
+    .Call(`_posl_core_hedge`, rows, population, subjects, weight, lead)
+}
+
 core_calibrate <- function(rows, jobs, instructions) {
     .Call(`_posl_core_calibrate`, rows, jobs, instructions)
 }
@@ -37,8 +61,8 @@ core_fit_glm <- function(examples, spec, design) {
     .Call(`_posl_core_fit_glm`, examples, spec, design)
 }
 
-core_linear_forecast <- function(fits, x) {
-    .Call(`_posl_core_linear_forecast`, fits, x)
+core_linear_forecast <- function(fits, x, threads) {
+    .Call(`_posl_core_linear_forecast`, fits, x, threads)
 }
 
 core_individual <- function(rows, states, spec, design, start) {
@@ -61,6 +85,14 @@ core_risk_totals <- function(spec, outcomes, row_weights, forecasts, shares, thr
     .Call(`_posl_core_risk_totals`, spec, outcomes, row_weights, forecasts, shares, threads)
 }
 
+core_last_values <- function(rows, states) {
+    .Call(`_posl_core_last_values`, rows, states)
+}
+
+core_relative_sums <- function(rows, spec, forecasts, sums) {
+    .Call(`_posl_core_relative_sums`, rows, spec, forecasts, sums)
+}
+
 core_logit <- function(forecasts, lower, upper) {
     .Call(`_posl_core_logit`, forecasts, lower, upper)
 }
@@ -71,6 +103,10 @@ core_pinball_sums <- function(forecasts, outcomes, weights, quantiles, threads) 
 
 core_all_usable <- function(numbers) {
     .Call(`_posl_core_all_usable`, numbers)
+}
+
+core_unusable <- function(numbers) {
+    .Call(`_posl_core_unusable`, numbers)
 }
 
 core_mix <- function(settings, batch, slots, wanted) {

@@ -6,13 +6,11 @@ largest_value <- 1e70
 # Plain numbers, in which anything unusable is missing.
 usable_numbers <- function(x, rows, label, excused = FALSE) {
   x <- as.double(x)
-  if (!core_all_usable(x)) {
-    bad <- which(is.nan(x) | abs(x) > largest_value)
-    if (length(bad) > 0) {
-      what <- sprintf("`%s` is not finite, and counts as missing", label)
-      note_trouble(rows, what, setdiff(bad, which(excused)))
-      x[bad] <- NA
-    }
+  bad <- core_unusable(x)
+  if (length(bad) > 0) {
+    what <- sprintf("`%s` is not finite, and counts as missing", label)
+    note_trouble(rows, what, setdiff(bad, which(excused)))
+    x[bad] <- NA
   }
   x
 }
@@ -73,11 +71,17 @@ read_outcome <- function(plan, rows) {
 
 # The outcomes in `rows` stand for themselves, so that they can be withheld or imagined.
 read_sources <- function(plan, rows) {
-  lapply(plan$sources, function(code) {
-    outcome <- Position(function(outcome) identical(outcome, code), plan$outcomes)
+  Map(function(code, outcome) {
     if (!is.na(outcome)) {
       return(of_outcome(rows, outcome)$y)
     }
     numeric_column(code, rows, plan$objects, "column_type", "The lagged or summarised variable")
-  })
+  }, plan$sources, source_outcomes(plan))
+}
+
+# For each source, the number of the outcome that it is, or NA.
+source_outcomes <- function(plan) {
+  vapply(plan$sources, function(code) {
+    Position(function(outcome) identical(outcome, code), plan$outcomes)
+  }, 0L)
 }

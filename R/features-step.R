@@ -2,7 +2,22 @@
 #
 # `subjects` holds two lists with a state for each subject: its readings, and its last covariates.
 # What the summaries of peers remember is kept with the design.
-features_step <- function(design, subjects, batch, plan) {
+#
+# With the `clean` outcomes, the other variables are guarded too. `subjects` then has two more lists
+# for that, and the design keeps what the guard knows of the population.
+features_step <- function(design, subjects, batch, plan, clean = NULL) {
+  guards <- design$guards %||% list(NULL, NULL)
+  guarded <- function(columns, i) {
+    result <- guard_columns(guards[[i]], subjects[[2 + i]], batch, columns)
+    guards[i] <<- list(result$state)
+    subjects[[2 + i]] <<- result$subjects
+    result$columns
+  }
+  if (!is.null(clean)) {
+    outcome <- source_outcomes(plan)
+    batch$sources[!is.na(outcome)] <- clean[outcome[!is.na(outcome)]]
+    batch$sources[is.na(outcome)] <- guarded(batch$sources[is.na(outcome)], 1)
+  }
   summaries <- list()
   of_peers <- gather(plan$summaries, "name") == "peers"
   if (!all(of_peers)) {
@@ -27,7 +42,9 @@ features_step <- function(design, subjects, batch, plan) {
   current <- which(vapply(plan$variables, function(v) is.null(v$summaries), NA) & design$numeric)
   absent <- lapply(variables[current], function(columns) is.na(Reduce(`+`, columns)))
   if (length(current) > 0) {
-    carried <- core_carry_forward(batch, subjects[[2]], unlist(variables[current], FALSE, FALSE))
+    columns <- unlist(unname(variables[current]), recursive = FALSE)
+    if (!is.null(clean)) columns <- guarded(columns, 2)
+    carried <- core_carry_forward(batch, subjects[[2]], unname(columns))
     subjects[[2]] <- carried$states
     owner <- rep(current, lengths(variables[current]))
     for (v in current) variables[[v]][] <- carried$values[owner == v]
@@ -45,6 +62,7 @@ features_step <- function(design, subjects, batch, plan) {
     )
   })
   design <- extend_design(design, blocks, batch)
+  if (!is.null(clean)) design$guards <- guards
   list(design = design, subjects = subjects, x = design_columns(design, blocks))
 }
 

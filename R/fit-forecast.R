@@ -5,6 +5,10 @@
 #' the outcomes. Direct forecasts are scored and usually better, so fit with `horizon = 1:h` when
 #' the far steps matter. Quantiles and intervals are direct only.
 #'
+#' A recursion can run away. So with the fit's `guard`, a recursive forecast stays within what the
+#' subject's range, typical change and recent rate of growth allow, and a warning says if it had to
+#' be held back.
+#'
 #' Without `newdata`, the future times are `step` apart or, without `step`, as far apart as the
 #' subject's recent rows typically were. Columns that are known in advance keep their last values.
 #'
@@ -74,6 +78,7 @@ forecast_ahead <- function(fit, rows, ahead) {
   names <- forecast_names(spec)
   forecast <- matrix(0, length(ahead), length(names), dimnames = list(NULL, names))
   rounds <- split.default(seq_along(ahead), (ahead - 1L) %/% as.integer(max(horizon)))
+  corridors <- if (length(rounds) > 1 && spec$guard) find_corridors(fit, rows, ahead)
   for (round in seq_along(rounds)) {
     at <- rounds[[round]]
     slice <- slice_rows(rows, at)
@@ -88,12 +93,35 @@ forecast_ahead <- function(fit, rows, ahead) {
       })
       forecast[at[reaching == h], ] <- matrix(unlist(columns), length(at))[reaching == h, ]
     }
+    for (outcome in seq_len((round > 1) * length(corridors))) {
+      forecast[at, outcome] <- within_corridor(forecast[at, outcome], corridors[[outcome]], rows, at)
+    }
     if (round < length(rounds)) {
       imagined <- imagine_outcomes(spec, slice, matrix_columns(forecast[at, , drop = FALSE]))
       fit <- fit_step(fit, imagined, "imagine")$fit
     }
   }
   forecast
+}
+
+# For each outcome, the lowest and highest value that each row's subject could plausibly reach.
+find_corridors <- function(fit, rows, ahead) {
+  slots <- subject_slots(fit, rows$keys)
+  lapply(first_lanes(fit$spec), function(lane) {
+    with_intact_state(core_corridors(
+      fit$state$lanes[[lane]]$scale, slots[[lane_slots(fit$spec, lane)$scale]], rows$subject,
+      as.double(ahead)
+    ))
+  })
+}
+
+within_corridor <- function(forecast, corridor, rows, at) {
+  held <- pmin(pmax(forecast, corridor[[1]][at]), corridor[[2]][at])
+  note_trouble(
+    rows, "A recursive forecast ran away from the subject's past, and was held back",
+    at[held != forecast], "Fit with a longer `horizon`."
+  )
+  held
 }
 
 forecast_names <- function(spec) {

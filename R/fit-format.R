@@ -1,6 +1,6 @@
 # The format of saved fits. CONTRIBUTING.md says when it must change.
 
-fit_format <- 3L
+fit_format <- 4L
 
 check_fit <- function(fit) {
   fit <- check_format(fit, c("spec", "state"))
@@ -24,6 +24,7 @@ check_format <- function(fit, parts) {
   if (!known || !all(vapply(fit[parts], is.list, NA))) stop_damaged()
   if (format < 2) fit <- from_format_1(fit)
   if (format < 3) fit <- from_format_2(fit)
+  if (format < 4) fit <- from_format_3(fit)
   fit
 }
 
@@ -76,4 +77,37 @@ from_format_2 <- function(fit) {
   fit[[if (is.null(fit[["training"]])) c("spec", "layout") else "training"]]$old_text <- TRUE
   fit$format <- 3L
   fit
+}
+
+# Format 3 had no guard, and no range but that of the loss. Such a fit goes on without them, since
+# its sums are in the outcome's own units. It starts to compare itself with the last value.
+from_format_3 <- function(fit) {
+  fit$format <- 4L
+  if (is.null(fit[["spec"]])) {
+    return(fit)
+  }
+  each <- lapply(each_outcome(fit$spec), function(spec) {
+    count <- length(spec$library$historical) + length(spec$library$individual)
+    spec$library[c("order", "default", "inputs")] <- list(seq_len(count), logical(count), "raw")
+    spec
+  })
+  spec <- join_outcomes(each, names(fit$spec$others[[1]]))
+  spec[c("guard", "event", "range")] <- list(FALSE, FALSE, spec$loss[["range"]] %||% c(-Inf, Inf))
+  if (inherits(fit, "posl_super_learner")) spec$limits <- forecast_limits(spec)
+  fit$spec <- spec
+  if (inherits(fit, "posl_fit")) {
+    if (!has_sane_sizes(spec)) stop_damaged()
+    fit$state$subjects <- with_intact_state(add_lane_slots(fit, 1L + quantile_count(spec$loss)))
+  }
+  fit
+}
+
+# The fit's subjects, each lane of which lacks its last `count` slots, with those empty.
+add_lane_slots <- function(fit, count) {
+  size <- sum(lane_slot_counts(fit$spec))
+  stored <- c(rep(TRUE, 3), rep(seq_len(size) <= size - count, lane_count(fit$spec)))
+  keys <- store_keys(fit$state$subjects)
+  slots <- rep(list(vector("list", length(keys))), length(stored))
+  slots[stored] <- core_store_get(fit$state$subjects, keys, sum(stored))
+  core_store_put(NULL, keys, slots)
 }

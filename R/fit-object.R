@@ -10,3 +10,6 @@ new_fit <- function(spec) {
 }
 
 lane_count <- function(spec) length(spec$horizon) * (1 + length(spec$others))
+
+# The lane of each outcome's first horizon.
+first_lanes <- function(spec) seq.int(1L, lane_count(spec), by = length(spec$horizon))

@@ -32,9 +32,30 @@
 #' | `own_ewma_slow`, `own_ewma`, `own_ewma_fast` | individual | EWMAs: 0.05, 0.2 and 0.5. |
 #' | `own_regression` | individual | `lrn_rls(0.995, start = "pooled")`. |
 #' | `pooled_quantile` | historical | For quantiles only: [lrn_quantile()] on the same summaries. |
+#' | `pooled_scaled` | historical | Least squares without units, on the terms and three EWMAs. |
+#' | `pooled_bent` | historical | The same, with bends and with products such as by the time gap. |
+#' | `pooled_logistic` | historical | For events and probabilities: logistic regression. |
+#' | `pooled_logistic_summaries` | historical | The same with the summaries. |
+#' | `own_last` | individual | The subject's last value, as it was given. |
+#' | `own_scaled` | individual | The subject's own version of `pooled_scaled`. |
+#'
+#' The learners without units forecast the next change as a multiple of the subject's typical
+#' change, so one model serves subjects of any size. The logistic learners join under
+#' `loss_log()` or `range = c(0, 1)`. Under other losses they take the place of those without units
+#' for an *event*: an outcome of two levels, a logical one, or a comparison such as `map < 65`.
 #'
 #' A learner that has nothing to go by yet gives the *population's forecast*, which is that of
 #' `pooled`.
+#'
+#' @section The guard:
+#' With `guard = TRUE`, a subject's losses count in its own scale, so large subjects do not decide
+#' the weights of small ones. A candidate that is plainly absurd for a subject gets no weight there.
+#' A wild outcome or covariate barely moves the default learners and the weights, and a warning
+#' names its row. The log and [risk()] keep it as it was given. A second value at the new level is
+#' taken as a true shift.
+#'
+#' A learner that you name reads the data as it is, so `lrn_glm()` is still least squares.
+#' `vignette("guard")` has examples and the details.
 #'
 #' @section Several outcomes:
 #' With `cbind(bili = log(bili), albumin) ~ ...`, each outcome has its own learners and weights, and
@@ -78,6 +99,12 @@
 #'   lie a whole number of steps apart. Dates and date-times also take text such as `"month"`,
 #'   `"2 weeks"` or `"15 mins"`. Any day of a month stands for the month, and days follow the wall
 #'   clock through daylight saving.
+#' @param range `NULL`, or two increasing numbers: the lowest and highest value that the outcome can
+#'   take. All forecasts, quantiles and bounds are kept within them, and an outcome outside is an
+#'   error. With `NULL`, an outcome that has never been negative gets no negative forecast, and one
+#'   that has only been 0 or 1 gets probabilities. `c(-Inf, Inf)` sets no limit.
+#' @param guard `TRUE` or `FALSE`: whether to protect the forecasts from subjects of very different
+#'   sizes and from wild values. `FALSE` gives the methods as the papers have them.
 #' @param weights `NULL`, the name of a column, or a number for each row of `data`. Weights are not
 #'   negative. They weigh a row's loss for the learners, the rule and [risk()].
 #' @param control Threads, seed and what to log; see [posl_control()].
@@ -101,7 +128,8 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
                  rule = rule_convex(), pooling = pool_adaptive(), decay = decay_none(),
                  ensembles = list(), loss = loss_square(), horizon = 1, cv = cv_rolling_origin(),
                  intervals = NULL,
-                 step = NULL, weights = NULL, control = posl_control()) {
+                 step = NULL, range = NULL, guard = TRUE, weights = NULL,
+                 control = posl_control()) {
   check_no_dots(...)
   given <- unpack_call(formula, data)
   data <- given$data
@@ -114,6 +142,7 @@ posl <- function(formula, data, id = NULL, time = NULL, history = NULL, ...,
   }
   spec <- c(check_weighting(rule, pooling, decay), list(
     loss = check_part(loss, "loss", "posl_loss", "loss_square()"),
+    range = check_range(range, loss), guard = check_flag(guard, "guard"),
     cv = stream_scheme(cv, missing(cv), given, id, time),
     control = check_part(control, "control", "posl_control", "posl_control()"),
     horizon = check_counts(horizon, "horizon", max = max_horizon),

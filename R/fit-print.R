@@ -1,7 +1,8 @@
 #' Describe a fit
 #'
 #' `print()` shows what was fitted and how the ensemble compares with its best learner. `summary()`
-#' adds the table of [risk()].
+#' adds the table of [risk()]. Both say so if the median subject's loss is over 1.2 times that of
+#' repeating its last value.
 #'
 #' @param x,object A fit made by [posl()], or its summary.
 #' @param ... Ignored.
@@ -76,6 +77,7 @@ print_briefly <- function(summary) {
   }, "")
   names(lines) <- if (length(lines) == 1) "Risk" else paste0("Risk, ", names(lines))
   print_settings(summary$title, c(summary$settings, lines))
+  print_warning(losing_text(risk))
 }
 
 #' @rdname summary.posl_fit
@@ -90,8 +92,11 @@ print.posl_summary <- function(x, ...) {
   if (unscored > 0) {
     cat("\nNot scored: ", counted(unscored, "row"), "; see ?risk.\n", sep = "")
   }
+  print_warning(losing_text(x$risk))
   invisible(x)
 }
+
+print_warning <- function(text) if (!is.null(text)) cat("\n", text, "\n", sep = "")
 
 print_table <- function(table) {
   if (!is.null(table)) {

@@ -100,6 +100,7 @@ check_outcome_range <- function(spec, rows, label) {
     )
   }
   check(spec$loss$range, spec$loss$label)
+  check(spec[["range"]], "`range`")
   for (learner in library_learners(spec$library)) {
     check(learner$outcome_range, sprintf("Learner `%s`", learner$id))
   }

@@ -30,7 +30,10 @@ complete_spec <- function(spec, formula, parts, data, history) {
 # `parts` are the user's `historical` and `individual` learners and `ensembles`.
 plan_outcome <- function(spec, planner, parts, data, history) {
   layout <- spec$layout
+  # The log loss suits events and proportions alike, so it treats them alike.
+  spec$event <- spec$loss$name != "log" && all(vapply(planner$outcomes, is_event, NA, data, history))
   setting <- list(
+    guard = spec$guard, event = spec$event, range = fixed_range(spec),
     loss = spec$loss, outcome = planner$outcome, outcomes = planner$outcomes, step = layout$step,
     time = layout$time_prototype,
     initial_rows = NROW(history), initial_rounds = spec$cv$shared * spec$cv$first_window
@@ -40,6 +43,7 @@ plan_outcome <- function(spec, planner, parts, data, history) {
     plan_weighting(spec, spec$loss, planner), parts$ensembles %||% list(), planner
   )
   spec$plan <- finish_plan(planner)
+  if ("scaled" %in% spec$library$inputs) spec$plan$scaled_terms <- scaled_terms(planner)
   spec$layout$prototypes <- used_prototypes(spec$plan, data, history, layout$time)
   spec$layout$untyped <- untyped_columns(spec$plan, spec$layout$prototypes, data, history)
   spec$plan$event_levels <- event_levels(spec$plan, data, history)
@@ -89,6 +93,19 @@ event_levels <- function(plan, data, history = NULL) {
     x <- .subset2(data, as.character(plan$outcome))
     outcome_levels(if (all(is.na(x)) && !is.factor(x)) history[[as.character(plan$outcome)]] else x)
   }
+}
+
+# Whether an outcome's type shows that it has two values. Numbers may take others later.
+is_event <- function(outcome, data, history = NULL) {
+  while (rlang::is_call(outcome, c("(", "I", "as.numeric", "as.integer"), n = 1)) {
+    outcome <- outcome[[2]]
+  }
+  if (!is.symbol(outcome)) {
+    return(rlang::is_call(outcome, c(comparisons, "==", "!=", "!", "&", "|", "%in%", "is.na")))
+  }
+  columns <- list(.subset2(data, as.character(outcome)), history[[as.character(outcome)]])
+  logical <- any(vapply(columns, function(x) is.logical(x) && !all(is.na(x)), NA))
+  logical || !is.null(event_levels(list(outcome = outcome), data, history))
 }
 
 # Adds the classes of the id and the time, and puts the step in the units of time.

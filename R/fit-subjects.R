@@ -8,12 +8,20 @@ slot_covariates <- 2:3
 
 lane_slot_counts <- function(spec) {
   quantiles <- quantile_count(spec$loss)
+  inputs <- spec$library$inputs
+  trims <- if (trims(spec)) quantiles else 0L
   c(
     features = 2L, individual = length(spec$library$individual),
     spreads = sum(spec$library$spreads), rule = quantiles,
-    intervals = length(spec$intervals$level), ensembles = length(spec$ensembles) * quantiles
+    intervals = length(spec$intervals$level), ensembles = length(spec$ensembles) * quantiles,
+    last = 1L, relative = quantiles, scale = 1L * has_scale(spec),
+    guards = 2L * ("clean" %in% inputs), raw = 2L * all(c("clean", "raw") %in% inputs),
+    scaled = 1L * ("scaled" %in% inputs), trim = trims, trims = length(spec$ensembles) * trims,
+    hedge = quantiles * hedges(spec)
   )
 }
+
+has_scale <- function(spec) isTRUE(spec$guard) || "scaled" %in% spec$library$inputs
 
 lane_slots <- function(spec, lane) {
   counts <- lane_slot_counts(spec)

@@ -46,11 +46,13 @@ tidy.posl_oracle <- function(x, ...) {
 glance.posl_fit <- function(x, ...) {
   check_no_dots(...)
   table <- risk(x)
+  relative <- grep("^relative", names(table), value = TRUE)
   rows <- lapply(split(table, cumsum(table$role == "ensemble")), function(own) {
     best <- 1 + which.min(own$risk[-1])[1]
     data.frame(
-      own[1, setdiff(names(own), c("learner", "role", "weight"))],
-      learners = nrow(own) - 1L, best_learner = own$learner[best], best_risk = own$risk[best]
+      own[1, setdiff(names(own), c("learner", "role", "weight", relative))],
+      learners = nrow(own) - 1L, best_learner = own$learner[best], best_risk = own$risk[best],
+      own[1, relative, drop = FALSE]
     )
   })
   do.call(rbind, c(unname(rows), make.row.names = FALSE))

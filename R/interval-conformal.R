@@ -35,10 +35,11 @@ conformal_bounds <- function(fit, forecasts) {
     }
   }
   scores <- training_scores(fit)
-  nested_bounds(
+  bounds <- nested_bounds(
     intervals, Map(edge, scores, intervals$level, intervals$lower, -1),
     Map(edge, scores, intervals$level, intervals$upper, 1)
   )
+  lapply(bounds, within_limits, fit$spec$limits)
 }
 
 # A training row's interval: its out-of-fold forecasts, widened by the other folds' scores.
@@ -51,8 +52,9 @@ training_bounds <- function(fit) {
     }, 0)[fold]
   }, training_scores(fit), intervals$level)
   forecasts <- matrix_columns(fit$state$forecast)
-  nested_bounds(
+  bounds <- nested_bounds(
     intervals, Map(`-`, forecasts[intervals$lower], margins),
     Map(`+`, forecasts[intervals$upper], margins)
   )
+  lapply(bounds, within_limits, fit$spec$limits)
 }

@@ -29,8 +29,26 @@ toward_last <- function(learner) {
   learner
 }
 
+# The learner as it reads one of the learner stage's inputs; see learner_inputs().
+reading <- function(learner, input) {
+  if (input != "raw") learner$input <- input
+  if (input == "scaled") learner$parameters[["unitless"]] <- 1
+  if (startsWith(input, "clean")) learner$parameters[["guarded"]] <- 1
+  learner
+}
+
 default_regression <- function(formula = NULL, ridge = 0) {
-  toward_last(lrn_glm(ridge = ridge, formula = formula))
+  toward_last(lrn_glm("gaussian", ridge = ridge, formula = formula))
+}
+
+# `blocks` are those of scaled_step().
+scaled_learner <- function(learner, blocks = c("plain", "terms")) {
+  replace(reading(learner, "scaled"), "scaled_blocks", list(blocks))
+}
+
+# What a learner that reads `input` falls back on, or starts from.
+population_learner <- function(input) {
+  if (input == "scaled") scaled_learner(lrn_glm("gaussian", ridge = 20)) else reading(default_regression(), if (input == "raw") "raw" else "clean_columns")
 }
 
 # It lets outcomes inform each other. For one outcome it gains too little for its time.
@@ -43,29 +61,52 @@ default_dlm <- function() {
 
 # No setting depends on the units of the outcome or of time. The summaries enter as distances from
 # the last value, so that the penalty acts on the scale of a subject's changes, not of its level.
-default_library <- function(outcome, loss, joint = FALSE) {
+#
+# `setting` is that of settle_learner(). The learners that are `appended` come after all others, and
+# the forecasts of those that are `default` keep to the range that the outcome has been seen in.
+default_library <- function(setting) {
   with_outcome <- function(formula) {
-    eval(do.call(substitute, list(formula, list(y = outcome))), baseenv())
+    eval(do.call(substitute, list(formula, list(y = setting$outcome))), baseenv())
   }
-  summaries <- quote(~ . + recent(y))
-  library <- list(
-    historical = list(
-      pooled = default_regression(),
-      pooled_last = default_regression(with_outcome(quote(~ lags(y, 1)))),
-      pooled_summaries = default_regression(with_outcome(summaries), ridge = 20)
-    ),
-    individual = list(
-      own_mean = lrn_mean(),
-      own_ewma_slow = lrn_ewma(0.05),
-      own_ewma = lrn_ewma(0.2),
-      own_ewma_fast = lrn_ewma(0.5),
-      own_regression = lrn_rls(0.995, start = "pooled")
-    )
+  summaries <- with_outcome(quote(~ . + recent(y)))
+  historical <- list(
+    pooled = default_regression(),
+    pooled_last = default_regression(with_outcome(quote(~ lags(y, 1)))),
+    pooled_summaries = default_regression(summaries, ridge = 20)
   )
-  if (joint) library$historical$pooled_dlm <- default_dlm()
-  if (is_kinked(loss)) {
-    quantile <- lrn_quantile(ridge = 20, formula = with_outcome(summaries))
-    library$historical$pooled_quantile <- toward_last(quantile)
+  if (length(setting$outcomes) > 1 && setting$initial_rows > 0) {
+    historical$pooled_dlm <- default_dlm()
   }
-  library
+  if (is_kinked(setting$loss)) {
+    historical$pooled_quantile <- toward_last(lrn_quantile(ridge = 20, formula = summaries))
+  }
+  individual <- list(
+    own_mean = lrn_mean(),
+    own_ewma_slow = lrn_ewma(0.05),
+    own_ewma = lrn_ewma(0.2),
+    own_ewma_fast = lrn_ewma(0.5),
+    own_regression = lrn_rls(0.995, start = "pooled")
+  )
+  input <- if (setting$guard) "clean" else "raw"
+  library <- lapply(list(historical = historical, individual = individual), lapply, reading, input)
+  library$historical$pooled <- population_learner(input)
+  later <- list(historical = list(), individual = list(own_last = lrn_last()))
+  if (!setting$event) {
+    later$historical <- list(
+      pooled_scaled = population_learner("scaled"),
+      pooled_bent = scaled_learner(lrn_glm("gaussian", ridge = 50), c("plain", "bent", "terms"))
+    )
+    later$individual$own_scaled <- scaled_learner(lrn_rls(0.995, start = "pooled", ridge = 50))
+  }
+  if (setting$event || is_probability(setting$range)) {
+    logistic <- function(formula) {
+      reading(lrn_sgd("binomial", formula, method = "averaged"), input)
+    }
+    later$historical[c("pooled_logistic", "pooled_logistic_summaries")] <- list(
+      logistic(NULL), logistic(summaries)
+    )
+  }
+  Map(function(first, later) {
+    lapply(c(first, lapply(later, replace, "appended", TRUE)), replace, "default", TRUE)
+  }, library, later)
 }

@@ -17,7 +17,9 @@
 #' whenever the subject's rows have grown by 0.5%.
 #'
 #' @param family `"gaussian"`, `"binomial"` or `"poisson"`, or that family of \pkg{stats} with its
-#'   default link. Binomial outcomes lie between 0 and 1, and Poisson outcomes are not negative.
+#'   default link. `NULL` follows the loss: binomial under `loss_log()` with its default bounds,
+#'   Poisson under `loss_poisson()`, and otherwise gaussian. Binomial outcomes lie between 0 and 1,
+#'   and Poisson outcomes are not negative.
 #' @param ridge A number, at least 0. The penalty on the squared coefficients of the standardised
 #'   columns, in rows: with `ridge = 5`, a linear model needs 5 rows to reach half of a slope.
 #' @param formula `NULL` for the terms of the fit's formula, or a one-sided formula of the learner's
@@ -40,19 +42,30 @@
 #'   individual = list(lrn_last())
 #' )
 #' risk(fit)
-lrn_glm <- function(family = c("gaussian", "binomial", "poisson"), ridge = 0, formula = NULL,
-                    refit = NULL) {
-  family <- check_family(family)
+lrn_glm <- function(family = NULL, ridge = 0, formula = NULL, refit = NULL) {
+  if (!is.null(family)) family <- check_family(family)
   ridge <- check_number(ridge, "ridge", min = 0)
   label <- part_label("lrn_glm", family = family, ridge = ridge)
-  if (family == "gaussian") {
-    return(least_squares_learner("least_squares", "glm", label, formula, refit, ridge = ridge))
+  if (is.null(family) || family == "gaussian") {
+    learner <- least_squares_learner("least_squares", "glm", label, formula, refit, ridge = ridge)
+    if (is.null(family)) learner$without_family <- list(ridge = ridge, refit = refit)
+    return(learner)
   }
   learner_part(
     "posl_learner_glm", "glm", "glm", label, formula, new_schedule(refit, growth = 0.1),
     parameters = c(family = match(family, names(glm_links)) - 1, ridge = ridge),
     keeps_rows = TRUE, outcome_range = c(0, if (family == "binomial") 1 else Inf)
   )
+}
+
+settle_glm <- function(learner, setting) {
+  given <- learner$without_family
+  loss <- setting$loss
+  family <- if (loss$name == "poisson") "poisson" else if (is_probability(loss$range)) "binomial"
+  if (is.null(given) || is.null(family)) {
+    return(replace(learner, "without_family", NULL))
+  }
+  lrn_glm(family, given$ridge, learner$formula, given$refit)
 }
 
 # In the order of the core's codes.

@@ -6,15 +6,18 @@
 #   individual  learners with a state for each subject; `start`, if any, is the place in `shared`
 #               of the coefficients it starts from, or of itself if it `pools`
 #   spreads     how many means are turned into quantiles: the population's, then the candidates'
-#   names, roles  of the candidates, the historical ones first
+#   order       of the candidates, as places among the historical and then the individual ones
+#   names, roles  of the candidates, in that order
+#   default     for each of them, whether it is of the default library
+#   fallback    NULL, or the place among them of that library's last value
+#   inputs      those that the learners read; see learner_inputs()
 
 max_candidates <- 500
 
 # The `setting` is that of settle_learner(), without a role.
 new_library <- function(historical, individual, planner, cv, setting) {
   loss <- setting$loss
-  joint <- length(setting$outcomes) > 1 && setting$initial_rows > 0
-  defaults <- default_library(planner$outcome, loss, joint)
+  defaults <- default_library(setting)
   learners <- list(
     historical = with_defaults(historical, "historical", defaults$historical),
     individual = with_defaults(individual, "individual", defaults$individual)
@@ -28,6 +31,9 @@ new_library <- function(historical, individual, planner, cv, setting) {
     )
   }
   check_limit(length(roles), max_candidates, "The number of learners")
+  appended <- vapply(do.call(c, unname(learners)), function(x) isTRUE(x$appended), NA)
+  default <- vapply(do.call(c, unname(learners)), function(x) isTRUE(x$default), NA)
+  learners <- lapply(learners, lapply, replace, c("appended", "default"), NULL)
   settings <- list(c(setting, role = "historical"), c(later_setting(setting), role = "individual"))
   learners <- do.call(c, unname(Map(function(learners, setting) {
     lapply(learners_under(cv, learners, setting$role), settle_learner, setting)
@@ -35,24 +41,36 @@ new_library <- function(historical, individual, planner, cv, setting) {
   learners <- lapply(learners, trace_learner)
   names <- candidate_names(learners, roles)
   learners <- unname(Map(bind_learner, learners, names, list(planner)))
-  population <- bind_learner(default_regression(), "population", planner)
-  library <- share_learners(learners, roles, names, population)
+  library <- share_learners(learners, roles, planner)
+  library$order <- order(appended)
+  library[c("names", "roles", "default")] <- lapply(list(names, roles, unname(default)), `[`, library$order)
+  fallback <- which(appended[library$order] & library$names == "own_last")
+  if (length(fallback) > 0) library$fallback <- fallback
+  # Learners without columns need no features of their own.
+  library$inputs <- unique(sub("_.*", "", vapply(c(library$shared[1], Filter(function(learner) {
+    length(learner$blocks) > 0
+  }, learners)), input_of, "", USE.NAMES = FALSE)))
   library$spreads <- if (is.null(loss$tau)) 0L else 1L + sum(gather(learners, "gives_mean"))
   library
 }
 
 # Learners that differ only in name are run once.
-share_learners <- function(learners, roles, names, population) {
+share_learners <- function(learners, roles, planner) {
+  population <- function(input) bind_learner(population_learner(input), "population", planner)
+  clean <- any(startsWith(vapply(learners, input_of, ""), "clean"))
   individual <- learners[roles == "individual"]
   from_pooled <- which(vapply(individual, function(learner) {
     starts_from_pooled(learner) || isTRUE(learner$pools)
   }, NA))
   wanted <- c(
-    list(population),
+    list(population(if (clean) "clean" else "raw")),
     learners[roles == "historical"],
     lapply(individual[from_pooled], function(learner) {
       columns <- c("blocks", "last_column")
-      if (isTRUE(learner$pools)) learner else replace(population, columns, learner[columns])
+      if (isTRUE(learner$pools)) {
+        return(learner)
+      }
+      replace(population(input_of(learner)), columns, learner[columns])
     })
   )
   unnamed <- lapply(wanted, function(x) if (x$native && !is_process(x)) x[names(x) != "id"] else x)
@@ -61,10 +79,7 @@ share_learners <- function(learners, roles, names, population) {
   historical <- 1L + which(roles == "historical")
   starts <- place[-c(1L, historical)]
   for (i in seq_along(starts)) individual[[from_pooled[i]]]$start <- starts[i]
-  list(
-    shared = wanted[unique(first)], historical = place[historical], individual = individual,
-    names = names, roles = roles
-  )
+  list(shared = wanted[unique(first)], historical = place[historical], individual = individual)
 }
 
 check_learners <- function(learners, arg) {
@@ -106,7 +121,7 @@ candidate_names <- function(learners, roles, prefix = TRUE) {
 bind_learner <- function(learner, id, planner) {
   learner$id <- id
   if (is.null(learner$members)) {
-    learner$blocks <- plan_learner(planner, learner$formula)
+    learner$blocks <- learner$scaled_blocks %||% plan_learner(planner, learner$formula)
   } else {
     learner$members <- lapply(learner$members, bind_learner, id, planner)
     learner$blocks <- as.character(unique(gather(learner$members, "blocks")))
@@ -131,7 +146,10 @@ last_column <- function(planner, blocks) {
 
 # The candidates' learners, under the candidates' names.
 library_learners <- function(library) {
-  learners <- c(library$shared[library$historical], library$individual)
-  for (k in seq_along(library$historical)) learners[[k]]$id <- library$names[k]
+  learners <- c(library$shared[library$historical], library$individual)[library$order]
+  for (k in seq_along(learners)) learners[[k]]$id <- library$names[k]
   learners
 }
+
+# For each candidate that is a learner, its place in `shared`, or NA if it is individual.
+shared_places <- function(library) library$historical[library$order]

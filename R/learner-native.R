@@ -26,7 +26,7 @@ shared_cross_fit.posl_learner_least_squares <- function(learner, batch, design) 
 
 #' @export
 shared_forecast.posl_learner <- function(learner, fits, batch, design) {
-  list(core_linear_forecast(fits, design$x))
+  list(core_linear_forecast(fits, design$x, batch$threads))
 }
 
 #' @export

@@ -35,7 +35,7 @@ lrn_neighbours <- function(learner = lrn_glm(), k = 50, by = NULL, refit = NULL)
   neighbours <- wrapper_part(
     "posl_learner_neighbours", "neighbours",
     sprintf("lrn_neighbours(%s, k = %.0f)", learner$label, k),
-    list(learner, lrn_glm(formula = by)), c(k = k),
+    list(learner, lrn_glm("gaussian", formula = by)), c(k = k),
     keeps_rows = TRUE, tracks = TRUE, pools = TRUE, choices = new_schedule(refit, growth = 1)
   )
   replace(neighbours, "schedule", list(new_schedule(NULL, growth = 0.25)))

@@ -101,7 +101,7 @@ fit_model.posl_learner_process <- function(learner, previous, examples, context)
 # The latest parameters of a historical learner, at the first horizon.
 process_parameters <- function(fit, name) {
   library <- fit$spec$library
-  at <- library$historical[match(check_string(name, "learner"), library$names)]
+  at <- shared_places(library)[match(check_string(name, "learner"), library$names)]
   if (is.na(at) || !is_process(library$shared[[at]])) {
     stop_argument(
       "learner", "the name of a historical `lrn_dlm()`, `lrn_gp()` or `lrn_mtgp()`", name

@@ -61,7 +61,7 @@ shared_cross_fit.posl_learner_quantile <- function(learner, batch, design) {
 shared_forecast.posl_learner_quantile <- function(learner, fits, batch, design) {
   lapply(seq_len(max(1, length(batch$tau))), function(q) {
     core_linear_forecast(
-      list(models = lapply(fits$models, `[[`, q), version = fits$version), design$x
+      list(models = lapply(fits$models, `[[`, q), version = fits$version), design$x, batch$threads
     )
   })
 }

@@ -139,7 +139,7 @@ individual_step.posl_learner_retire <- function(learner, states, batch, design, 
 
 # The historical candidates that have retired at the first horizon.
 retired_names <- function(fit) {
-  states <- fit$state$lanes[[1]]$learners$shared[fit$spec$library$historical]
+  states <- fit$state$lanes[[1]]$learners$shared[shared_places(fit$spec$library)]
   retired <- vapply(states, function(state) isTRUE(is.finite(state$record[, "retired"])), NA)
   fit$spec$library$names[which(retired)]
 }

@@ -4,20 +4,18 @@
 # quantiles. `subjects` has a list of subjects' states for each `individual` learner and each of the
 # `spreads`. In the result, `candidates` has a list of columns for each quantile, and `blind` marks
 # the rows that were forecast before any outcome had arrived.
-learners_step <- function(state, subjects, batch, features, library) {
-  design_of <- function(learner) learner_design(learner, features$design, features$x)
-  pooled_batch <- batch
-  pooled_batch$own_weight <- batch$weight
-  if (batch$frozen) pooled_batch$weight[] <- 0
-  pooled <- shared_steps(
-    library$shared, state$shared, pooled_batch, lapply(library$shared, design_of)
-  )
+#
+# `inputs` are made by learner_inputs(). `unit` is NULL, or the scale in which errors are shared.
+learners_step <- function(state, subjects, inputs, unit, library) {
+  batch <- inputs$raw$batch
+  pooled <- pooled_steps(library$shared, state$shared, inputs)
   blind <- is.na(pooled[[1]]$forecast[[1]])
   if (library$spreads > 0) {
-    pooled_batch$score_weight <- batch$weight * (batch$mode != "imagine" & !blind)
+    batch$score_weight <- batch$weight * (batch$mode != "imagine" & !blind)
+    batch$unit <- unit
   }
   spread <- function(means, at) {
-    spread_step(state$spreads[at], subjects$spreads[at], pooled_batch, means[seq_along(at)])
+    spread_step(state$spreads[at], subjects$spreads[at], batch, means[seq_along(at)])
   }
   population <- spread(pooled[[1]]$forecast, seq_len(library$spreads > 0))
   fallback <- function(learner, from = 1L) {
@@ -28,27 +26,34 @@ learners_step <- function(state, subjects, batch, features, library) {
     }
     lapply(forecast, within_range, learner)
   }
-
   filled <- function(at) {
+    learner <- library$shared[[at]]
     result <- pooled[[at]]
-    fill_rows(result$forecast, fallback(library$shared[[at]]), result$unfitted)
+    # Without a fit, a learner of changes forecasts none.
+    scaled <- input_of(learner) == "scaled"
+    others <- function() if (scaled) list(numeric(length(blind))) else fallback(learner)
+    fill_rows(result$forecast, others(), result$unfitted)
   }
-  historical <- lapply(library$historical, filled)
   own <- Map(function(learner, states) {
     if (isTRUE(learner$pools)) {
       return(list(states = states, forecast = filled(learner$start)))
     }
-    start <- c(
-      list(forecast = fallback(learner, learner$start %||% 1L)),
-      if (!is.null(learner$start)) pooled[[learner$start]]$fits
-    )
-    individual_step(learner, states, batch, design_of(learner), start)
+    input <- inputs[[input_of(learner)]]
+    forecast <- if (is.null(input$origin)) {
+      fallback(learner, learner$start %||% 1L)
+    } else {
+      filled(learner$start)
+    }
+    start <- c(list(forecast = forecast), if (!is.null(learner$start)) pooled[[learner$start]]$fits)
+    individual_step(learner, states, input$batch, input_design(learner, input), start)
   }, library$individual, subjects$individual)
 
   learners <- library_learners(library)
+  forecasts <- c(lapply(library$historical, filled), lapply(own, `[[`, "forecast"))[library$order]
   forecasts <- Map(function(forecast, learner) {
+    forecast <- in_outcome_units(forecast, inputs[[input_of(learner)]], fallback(learner))
     lapply(forecast, usable_forecasts, learner, batch, blind)
-  }, c(historical, lapply(own, `[[`, "forecast")), learners)
+  }, forecasts, learners)
   means <- which(gather(learners, "gives_mean") & library$spreads > 0)
   others <- spread(lapply(forecasts[means], `[[`, 1), 1L + seq_along(means))
   forecasts[means] <- Map(lapply, others$quantiles, list(within_range), learners[means])
@@ -64,6 +69,25 @@ learners_step <- function(state, subjects, batch, features, library) {
     }),
     population = fallback(list(gives_mean = FALSE)), blind = blind
   )
+}
+
+input_design <- function(learner, input) {
+  learner_design(learner, input$features$design, input$features$x)
+}
+
+# shared_step() for each of `learners`, on its own input.
+pooled_steps <- function(learners, states, inputs) {
+  results <- vector("list", length(learners))
+  reads <- vapply(learners, input_of, "")
+  for (name in unique(reads)) {
+    at <- which(reads == name)
+    batch <- inputs[[name]]$batch
+    batch$own_weight <- batch$weight
+    if (batch$frozen) batch$weight[] <- 0
+    designs <- lapply(learners[at], input_design, inputs[[name]])
+    results[at] <- shared_steps(learners[at], states[at], batch, designs)
+  }
+  results
 }
 
 # Makes quantiles of each of `means`, from the distribution of its past errors.

@@ -3,7 +3,8 @@
 wrapper_part <- function(class, name, label, members, parameters = NULL, ...) {
   learner_part(
     class, name, name, label, NULL, members[[1]]$schedule, parameters,
-    native = all(gather(members, "native")), members = unname(members), ...
+    native = all(gather(members, "native")), members = unname(members),
+    input = members[[1]]$input, ...
   )
 }
 
@@ -16,6 +17,7 @@ check_member <- function(learner, arg) {
 # `initial_rows` and `initial_rounds` that come before any is scored.
 settle_learner <- function(learner, setting) {
   settle <- switch(learner$name,
+    least_squares = settle_glm,
     sgd = settle_sgd,
     adapter = settle_adapter,
     dlm = settle_dlm,
@@ -42,6 +44,7 @@ settle_wrapper <- function(learner, setting) {
     )
   }
   learner$gives_mean <- all(means)
+  if (learner$name != "window") learner$keeps_rows <- any(learner$keeps_rows, gather(members, "keeps_rows"))
   ranges <- matrix(gather(members, "outcome_range"), 2)
   learner$outcome_range <- c(max(ranges[1, ]), min(ranges[2, ]))
   if (learner$name %in% c("growing", "retire")) {

@@ -40,6 +40,7 @@ panel_step <- function(state, clocks, rows, spec) {
       trained = last_batch_end(cv, if (cv$gap > 0) pmax(0, known - cv$gap) else known),
       made_at = advanced$anchor[[h]], anchor = last_batch_end(cv, advanced$anchor[[h]]),
       origin = origin(advanced$origin[[h]]),
+      own_anchors = spec$horizon[h] == 1 && cv$first_window == 0 && cv$batch == 1,
       # Whether each row's origin is the tick before its own.
       prompt = spec$horizon[h] == 1 && cv$gap == 0 && !batched
     )

@@ -23,7 +23,8 @@ settle_types <- function(fit, data, source) {
       check_numbers_as_text(uses, data, source)
       fit <- covariate_as_text(fit, column)
       fit$state$lanes <- lapply(fit$state$lanes, function(lane) {
-        replace(lane, "design", list(variable_as_text(lane$design, column)))
+        designs <- intersect(c("design", "raw_design"), names(lane))
+        replace(lane, designs, lapply(lane[designs], variable_as_text, column))
       })
     }
     fit$spec$layout$prototypes[[column]] <- prototype

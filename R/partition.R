@@ -14,7 +14,7 @@
 #' Losses are merged for the rules that sum them, without a decay: [rule_convex()] and [rule_nnls()]
 #' under squared loss, and [rule_select()]. With other rules each partition pools only its own
 #' subjects, and a warning of class `posl_warning_unmerged` says so. Errors that calibrate quantiles
-#' and intervals, and [group_mean()], always stay within a partition.
+#' and intervals, what the guard learns, and [group_mean()] always stay within a partition.
 #'
 #' A subject must keep to one partition; that is not checked. A subject of `fit` continues its
 #' series in whichever it appears.
@@ -79,6 +79,9 @@ first_partition <- function(fit) {
   keys <- store_keys(fit$state$subjects)
   slots <- subject_slots(fit, keys)
   slots[slot_covariates] <- list(vector("list", length(keys)))
+  for (lane in seq_along(fit$state$lanes)) {
+    slots[lane_slots(fit$spec, lane)$relative] <- list(vector("list", length(keys)))
+  }
   fit$state$subjects <- core_store_put(NULL, keys, slots)
   fit$state$panel[c("rows", "subjects", "retired", "empty")] <- 0
   fit$state$lanes <- lapply(fit$state$lanes, function(lane) {

@@ -71,24 +71,33 @@ add_ensembles <- function(spec, ensembles, planner) {
   spec
 }
 
-# Runs the ensembles, and appends their forecasts to each quantile's `candidates`. `subjects` has
-# the quantiles of the first ensemble, then those of the second.
-ensembles_step <- function(state, subjects, batch, candidates, features, spec) {
+# Runs the ensembles, and appends their forecasts to each quantile's `candidates`. The `state` and the
+# `subjects` have a part for the `rules` and one for the `trims`. In each, the subjects' states are
+# those of the first ensemble's quantiles, then those of the second's.
+ensembles_step <- function(state, subjects, batch, candidates, features, scaling, spec) {
   quantiles <- seq_along(candidates)
   results <- lapply(seq_along(spec$ensembles), function(i) {
     ensemble <- c(spec$ensembles[[i]], spec["loss"])
     batch$group <- batch$ensemble_groups[[i]]
-    own <- subjects[(i - 1) * length(quantiles) + quantiles]
-    rule_step(
-      state[[i]], own, batch, lapply(candidates, `[`, ensemble$at), features, ensemble, TRUE
+    own <- (i - 1) * length(quantiles) + quantiles
+    trim <- trim_step(
+      state$trims[[i]], subjects$trims[own], batch, lapply(candidates, `[`, ensemble$at), scaling,
+      ensemble, spec
     )
+    rule <- rule_step(
+      state$rules[[i]], subjects$rules[own], batch, trim$advice, features, ensemble, TRUE
+    )
+    c(rule, list(trim_state = trim$state, trim_subjects = trim$subjects))
   })
+  part <- function(name) if (length(results) > 0) lapply(results, `[[`, name)
   list(
-    state = if (length(results) > 0) lapply(results, `[[`, "state"),
-    subjects = unlist(lapply(results, `[[`, "subjects"), recursive = FALSE),
+    state = list(rules = part("state"), trims = part("trim_state")),
+    subjects = list(
+      rules = unlist(part("subjects"), FALSE), trims = unlist(part("trim_subjects"), FALSE)
+    ),
     candidates = lapply(quantiles, function(q) {
       c(candidates[[q]], lapply(results, function(result) {
-        clamp(result$forecasts[[q]], spec$loss[["range"]])
+        clamp(result$forecasts[[q]], fixed_range(spec))
       }))
     })
   )

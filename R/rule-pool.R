@@ -13,6 +13,8 @@
 #' * `pool_adaptive()`: runs `pool_partial()` for each of `strengths`, and moves to those whose
 #'   forecasts have done best over all subjects.
 #'
+#' With the `guard` of [posl()], shared losses count in each subject's own scale.
+#'
 #' A group without losses uses the population's. With `history`, the population's and the groups'
 #' losses start from forecasts of it, cross-validated over subjects.
 #'

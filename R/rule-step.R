@@ -1,17 +1,19 @@
 # The rule stage: from candidates' forecasts to weights and one forecast for each row.
 #
-# `state`, `subjects` and `candidates` have an element for each quantile. A state holds the
+# `advice` is made by new_advice(). `state` and `subjects` have an element for each quantile. A state holds the
 # `population` and a store of `groups`. Without `forecasting`, the rows are only learned from.
-rule_step <- function(state, subjects, batch, candidates, features, spec, forecasting) {
+rule_step <- function(state, subjects, batch, advice, features, spec, forecasting) {
   if (is_tuned(spec$decay)) {
-    return(tuned_rule_step(state, subjects, batch, candidates, features, spec))
+    return(tuned_rule_step(state, subjects, batch, advice, features, spec))
   }
   groups <- batch_groups(spec$pooling, batch)
   batch$learning_group <- groups$learning
   batch$setting_group <- groups$setting
-  jobs <- lapply(seq_along(candidates), function(q) {
+  batch$y <- advice$y
+  jobs <- lapply(seq_along(advice$candidates), function(q) {
     list(
-      candidates = lapply(candidates[[q]], to_rule_scale, spec$rule, spec$loss),
+      candidates = lapply(advice$candidates[[q]], to_rule_scale, spec$rule, spec$loss),
+      weight = advice$weights[[q]], stand_ins = stand_ins_for(advice$stand_ins[[q]], spec),
       population = state[[q]]$population, subjects = subjects[[q]],
       groups = if (!is.null(groups)) core_store_get(state[[q]]$groups, groups$keys, 1L)[[1]]
     )
@@ -35,4 +37,12 @@ rule_step <- function(state, subjects, batch, candidates, features, spec, foreca
     forecasts = lapply(lapply(results, `[[`, "forecast"), from_rule_scale, spec$rule, spec$loss),
     weights = lapply(results, `[[`, "weights")
   )
+}
+
+stand_ins_for <- function(stand_ins, spec) {
+  if (length(stand_ins$row) == 0) {
+    return(list())
+  }
+  seen_as <- clamp(stand_ins$seen_as, spec$loss[["range"]])
+  replace(stand_ins, "seen_as", list(to_rule_scale(seen_as, spec$rule, spec$loss)))
 }

@@ -51,22 +51,25 @@ typical_gap <- function(history, layout) {
 
 # rule_step() under each decay, then a choice by the losses of all subjects. The `steps` of the
 # state, and each subject's state, have an element for each decay and one for the choice.
-tuned_rule_step <- function(state, subjects, batch, candidates, features, spec) {
-  run <- function(i, batch, candidates, spec) {
+tuned_rule_step <- function(state, subjects, batch, advice, features, spec) {
+  run <- function(i, batch, advice, spec) {
     own <- lapply(subjects, lapply, `[[`, i)
-    rule_step(state$steps[[i]], own, batch, candidates, features, spec, forecasting = TRUE)
+    rule_step(state$steps[[i]], own, batch, advice, features, spec, forecasting = TRUE)
   }
   grid <- spec$decay$grid
   runs <- lapply(seq_along(grid), function(i) {
-    run(i, batch, candidates, replace(spec, "decay", grid[i]))
+    run(i, batch, advice, replace(spec, "decay", grid[i]))
   })
   by_quantile <- function(results, part) .mapply(list, lapply(results, `[[`, part), NULL)
-  if (spec$decay$choose == "history" && batch$mode != "history") batch$score_weight[] <- 0
+  choosing <- spec$decay$choose == "online" || batch$mode == "history"
+  advice <- new_advice(
+    by_quantile(runs, "forecasts"), advice$y, lapply(advice$weights, `*`, choosing)
+  )
   batch$group <- NULL
   chooser <- list(
     rule = rule_select(), pooling = pool_full(), decay = decay_none(), loss = spec$loss
   )
-  choice <- run(length(grid) + 1, batch, by_quantile(runs, "forecasts"), chooser)
+  choice <- run(length(grid) + 1, batch, advice, chooser)
   steps <- c(runs, list(choice))
   list(
     state = list(

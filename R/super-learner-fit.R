@@ -28,6 +28,7 @@ fit_ensembles <- function(spec, batch) {
   for (fold in folds) crossed <- fill_fold(crossed, fits[[fold]]$forecasts[[1]], fold)
   whole <- new_ensemble(spec, fits[[length(folds) + 1]]$models, crossed, batch, batch$weight)
   state <- list(design = features$design, whole = whole)
+  if (any(rowSums(whole$weights != 0) == 0)) note_zero_weights(batch, seq_along(batch$y))
   result <- apply_ensemble(spec, whole, crossed, batch)
 
   if (spec$outer) {
@@ -98,7 +99,12 @@ new_ensemble <- function(spec, models, forecasts, batch, weight) {
   ensemble <- list(models = models, offsets = offsets)
   experts <- ensemble_candidates(spec, ensemble, forecasts)[-1]
   if (is.null(spec$rule$blocks)) {
-    weights <- fixed_weights(spec, experts, batch, weight)
+    # A learner that never forecast, or whose last fit failed, would keep the weight it started with.
+    failed <- vapply(models[-1], function(model) is.list(model) && !is.null(model$failure), NA)
+    works <- !failed & !vapply(experts, function(x) all(is.na(x[at, ])), NA)
+    if (!any(works)) works[] <- TRUE
+    weights <- matrix(0, quantile_count(spec$loss), length(experts))
+    weights[, works] <- fixed_weights(spec, experts[works], batch, weight)
   } else {
     ensemble$rule <- conditional_step(spec, NULL, experts, batch, weight)$state
     weights <- typical_weights(spec, ensemble$rule, experts, batch)
@@ -131,9 +137,7 @@ conditional_step <- function(spec, state, experts, batch, weight = NULL) {
   stream <- as_stream(batch)
   place <- stream$tick + if (is.null(weight)) 2^31 else 0
   stream[c("time", "tick", "stamp", "age", "anchor")] <- list(place)
-  stream[c("sets_weights", "score_weight", "horizon")] <- list(
-    stream$opens, weight %||% stream$weight, 1
-  )
+  stream[c("sets_weights", "horizon")] <- list(stream$opens, 1)
   weighting <- list(
     rule = bind_rule(spec$rule, spec$loss, decay_none()), pooling = pool_full(),
     decay = decay_none(), loss = spec$loss
@@ -142,7 +146,8 @@ conditional_step <- function(spec, state, experts, batch, weight = NULL) {
     lapply(experts, function(x) x[, q])
   })
   nobody <- rep(list(list(NULL)), length(candidates))
-  rule_step(state, nobody, stream, candidates, batch$features, weighting, is.null(weight))
+  advice <- new_advice(candidates, stream$y, list(weight %||% stream$weight))
+  rule_step(state, nobody, stream, advice, batch$features, weighting, is.null(weight))
 }
 
 # The mean over the rows.
@@ -153,13 +158,13 @@ typical_weights <- function(spec, state, experts, batch) {
 
 # For the population and then each learner, a matrix with a column for each quantile.
 ensemble_candidates <- function(spec, ensemble, forecasts) {
-  Map(function(forecast, offsets, learner) {
+  each <- Map(function(forecast, offsets, learner) {
     if (is.null(offsets)) {
-      forecast <- clamp(forecast, spec$loss[["range"]])
       return(matrix(forecast, NROW(forecast), quantile_count(spec$loss)))
     }
     within_range(outer(forecast[, 1], offsets, `+`), learner)
   }, forecasts, ensemble$offsets, spec$library$shared)
+  possible_candidates(each, c(TRUE, spec$library$default), spec$limits, spec)
 }
 
 # The combined `forecast`, and for each quantile a matrix of the `candidates`. Sleepers hand their
@@ -185,6 +190,6 @@ apply_ensemble <- function(spec, ensemble, forecasts, batch) {
   } else {
     conditional_step(spec, ensemble$rule, each[-1], batch)$forecasts
   }
-  combined <- final_forecasts(combined, matrix_columns(each[[1]]), batch, spec$loss)
+  combined <- final_forecasts(combined, matrix_columns(each[[1]]), batch, spec$loss, spec$limits)
   list(forecast = do.call(cbind, combined), candidates = candidates)
 }

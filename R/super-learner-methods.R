@@ -23,7 +23,8 @@
 predict.posl_super_learner <- function(object, newdata = NULL, ...,
                                        type = c("response", "interval")) {
   check_no_dots(...)
-  spec <- check_fit(object)$spec
+  object <- check_fit(object)
+  spec <- object$spec
   interval <- wants_interval(type, spec$intervals)
   if (is.null(newdata)) {
     return(fitted(object, type = type))

@@ -18,7 +18,8 @@
 #'   An \pkg{sl3} task may stand for both this and `data`.
 #' @param data A data frame, or an sl3 task, which also gives its weights and folds.
 #' @param learners A list of learners, which may be named. `NULL` is the mean, least squares and
-#'   ridge regression; with [lrn_quantile()] for quantiles, and a GLM for probabilities or counts.
+#'   ridge regression; with [lrn_quantile()] for quantiles, and a GLM for events, probabilities or
+#'   the Poisson loss.
 #' @param rule [rule_convex()], [rule_select()] for the discrete super learner, or any other rule.
 #'   One that goes row by row sees the rows in a random order, and its last weights are used.
 #' @param cv The folds; see [cv_vfold()]. A list of \pkg{origami} folds is taken as it is.
@@ -39,7 +40,7 @@
 #' head(predict(sl, quakes[801:1000, ], type = "interval"))
 super_learner <- function(formula, data, learners = NULL, ..., rule = rule_convex(),
                           loss = loss_square(), cv = cv_vfold(), outer = TRUE, intervals = NULL,
-                          weights = NULL, control = posl_control()) {
+                          range = NULL, weights = NULL, control = posl_control()) {
   check_no_dots(...)
   first <- !missing(formula) && inherits(formula, "sl3_Task") && !missing(data) && is.null(learners)
   if (first) learners <- data
@@ -51,6 +52,7 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
   check_part(loss, "loss", "posl_loss", "loss_square()")
   spec <- list(
     rule = check_part(rule, "rule", "posl_rule", "rule_convex()"), loss = loss,
+    range = check_range(range, loss),
     cv = check_part(cv, "cv", "posl_cv", "cv_vfold()"), outer = check_flag(outer, "outer"),
     control = check_part(control, "control", "posl_control", "posl_control()"), horizon = 1,
     layout = list(weights = if (is.character(weights)) check_column_name(weights, "weights"))
@@ -67,6 +69,7 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
   on.exit(restore_rng(rng))
   trouble <- new_trouble()
   batch <- read_training_rows(spec, data, trouble, if (!is.character(weights)) weights)
+  spec$limits <- forecast_limits(spec, add_sightings(new_sightings(FALSE), batch$y, 0), 0)
   start_progress(trouble, spec$control, "Cross-validating", length(batch$row))
   state <- fit_ensembles(spec, batch)
   report_trouble(trouble)
@@ -95,15 +98,8 @@ independent_spec <- function(spec, formula, learners, data) {
   check_has_columns(data, c(reserved, spec$cv$strata), "data")
   planner <- new_planner(formula, names(data), reserved, has_grid = FALSE)
   spec$formula <- deparse1(formula)
-  learners <- with_defaults(learners, "learners", c(
-    list(
-      mean = lrn_mean(), least_squares = lrn_glm(),
-      ridge = lrn_glm(ridge = 1 + length(planner$columns$known))
-    ),
-    if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1)),
-    if (identical(spec$loss[["range"]], c(0, 1))) list(logistic = lrn_glm("binomial", ridge = 1)),
-    if (spec$loss$name == "poisson") list(poisson = lrn_glm("poisson", ridge = 1))
-  ))
+  learners <- with_defaults(learners, "learners", independent_library(spec, planner, data))
+  default <- vapply(learners, function(learner) isTRUE(learner$default), NA, USE.NAMES = FALSE)
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   for (learner in learners) {
     if (needs_time(learner)) {
@@ -119,7 +115,8 @@ independent_spec <- function(spec, formula, learners, data) {
   population <- bind_learner(lrn_mean(), "population", planner)
   spec$library <- list(
     shared = c(list(population), unname(Map(bind_learner, learners, names, list(planner)))),
-    historical = 1L + seq_along(learners), names = names, roles = roles
+    historical = 1L + seq_along(learners), order = seq_along(learners), names = names,
+    roles = roles, default = default
   )
   spec$plan <- finish_plan(planner)
   if (length(spec$plan$summaries) > 0) {
@@ -133,6 +130,21 @@ independent_spec <- function(spec, formula, learners, data) {
     "Use fewer folds, learners or quantiles."
   )
   spec
+}
+
+independent_library <- function(spec, planner, data) {
+  y <- if (is.symbol(planner$outcome)) .subset2(data, as.character(planner$outcome))
+  event <- is_event(planner$outcome, data) || is.numeric(y) && setequal(y[!is.na(y)], 0:1)
+  learners <- c(
+    list(
+      mean = lrn_mean(), least_squares = lrn_glm("gaussian"),
+      ridge = lrn_glm("gaussian", ridge = 1 + length(planner$columns$known))
+    ),
+    if (is_kinked(spec$loss)) list(quantile = lrn_quantile(ridge = 1)),
+    if (spec$loss$name == "poisson") list(poisson = lrn_glm("poisson", ridge = 1)),
+    if (event || is_probability(fixed_range(spec))) list(logistic = lrn_glm("binomial", ridge = 1))
+  )
+  lapply(learners, replace, "default", TRUE)
 }
 
 # Two learners follow time only in that they take their rows one by one.

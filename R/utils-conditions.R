@@ -24,9 +24,10 @@
 #' | `posl_error_worker` | A worker died, or has another version of posl. |
 #' | `posl_error_state` | The fit is damaged, or is of a newer format. |
 #'
-#' Trouble that stays local does not stop a call: a missing outcome, a value that is not finite, a
-#' factor level not seen before, a doubtful id, a learner that fails or warns. One warning of class
-#' `posl_warning_trouble` sums it up. Its field `trouble` is a data frame with a line for each kind.
+#' Trouble that stays local does not stop a call: a missing outcome, a value that is wild or not
+#' finite, a factor level not seen before, a doubtful id, a learner that fails or warns. One warning
+#' of class `posl_warning_trouble` sums it up. Its field `trouble` is a data frame with a line for
+#' each kind, whose column `row` lists all the rows.
 #' `posl_warning_unused` names a setting that has no effect, `posl_warning_experts` a change in the
 #' experts' names that may be a mistake, `posl_warning_target` features that [sim_target()] could
 #' not reach, and `posl_warning_text` a covariate of text that may be codes or numbers.

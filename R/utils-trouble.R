@@ -49,6 +49,7 @@ report_trouble <- function(trouble) {
     first = text("where"),
     detail = text("detail")
   )
+  table$row <- lapply(notes, function(note) sort(note$rows))
   lines <- sprintf("%s: %s, first at %s.", table$what, counted(table$rows, "row"), table$first)
   lines <- ifelse(is.na(table$detail), lines, paste(lines, table$detail))
   lines <- stats::setNames(lines, rep("*", length(lines)))

@@ -48,6 +48,86 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_scaled_features
+Rcpp::List core_scaled_features(SEXP rows, SEXP states, SEXP scaling, SEXP terms, SEXP kinds);
+RcppExport SEXP _posl_core_scaled_features(SEXP rowsSEXP, SEXP statesSEXP, SEXP scalingSEXP, SEXP termsSEXP, SEXP kindsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scaling(scalingSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type kinds(kindsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_scaled_features(rows, states, scaling, terms, kinds));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_guard_outcome
+Rcpp::List core_guard_outcome(SEXP rows, SEXP population, SEXP subjects, bool guarded);
+RcppExport SEXP _posl_core_guard_outcome(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP guardedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< bool >::type guarded(guardedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_guard_outcome(rows, population, subjects, guarded));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_guard_covariates
+Rcpp::List core_guard_covariates(SEXP rows, SEXP population, SEXP subjects, SEXP columns);
+RcppExport SEXP _posl_core_guard_covariates(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_guard_covariates(rows, population, subjects, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_corridors
+Rcpp::List core_corridors(SEXP population, SEXP subjects, SEXP subject, SEXP steps);
+RcppExport SEXP _posl_core_corridors(SEXP populationSEXP, SEXP subjectsSEXP, SEXP subjectSEXP, SEXP stepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subject(subjectSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type steps(stepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_corridors(population, subjects, subject, steps));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_trim
+Rcpp::List core_trim(SEXP rows, const Rcpp::List& jobs, SEXP scaling, SEXP settings);
+RcppExport SEXP _posl_core_trim(SEXP rowsSEXP, SEXP jobsSEXP, SEXP scalingSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scaling(scalingSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_trim(rows, jobs, scaling, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_hedge
+Rcpp::List core_hedge(SEXP rows, SEXP population, SEXP subjects, SEXP weight, SEXP lead);
+RcppExport SEXP _posl_core_hedge(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP weightSEXP, SEXP leadSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weight(weightSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lead(leadSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_hedge(rows, population, subjects, weight, lead));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_calibrate
 Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& instructions);
 RcppExport SEXP _posl_core_calibrate(SEXP rowsSEXP, SEXP jobsSEXP, SEXP instructionsSEXP) {
@@ -124,13 +204,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_linear_forecast
-Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x);
-RcppExport SEXP _posl_core_linear_forecast(SEXP fitsSEXP, SEXP xSEXP) {
+Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x, int threads);
+RcppExport SEXP _posl_core_linear_forecast(SEXP fitsSEXP, SEXP xSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type fits(fitsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_linear_forecast(fits, x));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_linear_forecast(fits, x, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -200,6 +281,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_last_values
+Rcpp::List core_last_values(SEXP rows, SEXP states);
+RcppExport SEXP _posl_core_last_values(SEXP rowsSEXP, SEXP statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_last_values(rows, states));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_relative_sums
+Rcpp::List core_relative_sums(SEXP rows, SEXP spec, SEXP forecasts, SEXP sums);
+RcppExport SEXP _posl_core_relative_sums(SEXP rowsSEXP, SEXP specSEXP, SEXP forecastsSEXP, SEXP sumsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_relative_sums(rows, spec, forecasts, sums));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_logit
 Rcpp::NumericVector core_logit(const Rcpp::NumericVector& forecasts, double lower, double upper);
 RcppExport SEXP _posl_core_logit(SEXP forecastsSEXP, SEXP lowerSEXP, SEXP upperSEXP) {
@@ -233,6 +338,16 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
     rcpp_result_gen = Rcpp::wrap(core_all_usable(numbers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_unusable
+std::vector<double> core_unusable(SEXP numbers);
+RcppExport SEXP _posl_core_unusable(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_unusable(numbers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -560,21 +675,30 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_look_back", (DL_FUNC) &_posl_core_look_back, 4},
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
     {"_posl_core_peer_means", (DL_FUNC) &_posl_core_peer_means, 3},
+    {"_posl_core_scaled_features", (DL_FUNC) &_posl_core_scaled_features, 5},
+    {"_posl_core_guard_outcome", (DL_FUNC) &_posl_core_guard_outcome, 4},
+    {"_posl_core_guard_covariates", (DL_FUNC) &_posl_core_guard_covariates, 4},
+    {"_posl_core_corridors", (DL_FUNC) &_posl_core_corridors, 4},
+    {"_posl_core_trim", (DL_FUNC) &_posl_core_trim, 4},
+    {"_posl_core_hedge", (DL_FUNC) &_posl_core_hedge, 5},
     {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
     {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 3},
     {"_posl_core_schedule", (DL_FUNC) &_posl_core_schedule, 3},
     {"_posl_core_pooled_learn", (DL_FUNC) &_posl_core_pooled_learn, 5},
     {"_posl_core_pooled_cross_fit", (DL_FUNC) &_posl_core_pooled_cross_fit, 4},
     {"_posl_core_fit_glm", (DL_FUNC) &_posl_core_fit_glm, 3},
-    {"_posl_core_linear_forecast", (DL_FUNC) &_posl_core_linear_forecast, 2},
+    {"_posl_core_linear_forecast", (DL_FUNC) &_posl_core_linear_forecast, 3},
     {"_posl_core_individual", (DL_FUNC) &_posl_core_individual, 5},
     {"_posl_core_stream", (DL_FUNC) &_posl_core_stream, 2},
     {"_posl_core_grow", (DL_FUNC) &_posl_core_grow, 4},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
     {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 6},
+    {"_posl_core_last_values", (DL_FUNC) &_posl_core_last_values, 2},
+    {"_posl_core_relative_sums", (DL_FUNC) &_posl_core_relative_sums, 4},
     {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
     {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 5},
     {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
+    {"_posl_core_unusable", (DL_FUNC) &_posl_core_unusable, 1},
     {"_posl_core_mix", (DL_FUNC) &_posl_core_mix, 4},
     {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},

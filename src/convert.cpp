@@ -56,6 +56,12 @@ StoredStates as_states(SEXP x) {
   return states;
 }
 
+Values as_column(SEXP x, Index rows) {
+  const Values column = as_values(x);
+  require_intact(column.size() == rows);
+  return column;
+}
+
 Columns as_columns(SEXP x, Index rows) {
   Columns columns;
   for (const Values column : as_states(x)) {

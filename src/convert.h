@@ -18,7 +18,9 @@ double as_number(SEXP x);
 Index as_index(SEXP x);
 // A list of numeric vectors, any of which may be NULL.
 StoredStates as_states(SEXP x);
-// A list of numeric vectors of one length.
+// A numeric vector of this length.
+Values as_column(SEXP x, Index rows);
+// A list of them.
 Columns as_columns(SEXP x, Index rows);
 std::string as_string(SEXP x);
 // A list with a `name`, and any of: a named numeric vector of `parameters`, a named list of numeric

@@ -1,6 +1,7 @@
 #include "convert.h"
 #include "core/features/look_back.h"
 #include "core/features/peers.h"
+#include "core/features/scaled.h"
 
 using namespace posl;
 
@@ -17,7 +18,7 @@ Rcpp::List core_look_back(SEXP rows, SEXP states, SEXP sources, const Rcpp::List
                        as_index(field(summary, "source")) - 1, out.outputs()[columns.size()]});
   }
   const States next =
-      look_back(batch.panel(), batch.states(states), input, columns, batch.workers());
+      look_back(batch.subject(), batch.states(states), input, columns, batch.workers());
   return Rcpp::List::create(Rcpp::Named("states") = to_r(next), Rcpp::Named("values") = out.list());
 }
 
@@ -55,4 +56,39 @@ Rcpp::List core_peer_means(SEXP rows, SEXP state, SEXP peers) {
       peer_means(input, batch.shared_state(state), out.outputs()[0], batch.workers());
   return Rcpp::List::create(Rcpp::Named("state") = to_r(next),
                             Rcpp::Named("values") = out.list()[0]);
+}
+
+// `scaling` is made by new_scaling() in R. `kinds` has a code for each of the formula's `terms`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_scaled_features(SEXP rows, SEXP states, SEXP scaling, SEXP terms, SEXP kinds) {
+  Batch batch(rows);
+  const auto column = [&](const char* name) {
+    return as_column(field(scaling, name), batch.rows());
+  };
+  ScaledInput input{column("reading"),
+                    column("next_scale"),
+                    column("next_usual"),
+                    column("centre"),
+                    column("fresh"),
+                    batch.values("time"),
+                    batch.values("known"),
+                    as_number(field(rows, "horizon")),
+                    as_columns(terms, batch.rows()),
+                    {}};
+  Index width = kOutcomeColumns;
+  for (const int code : as_flags(kinds)) {
+    input.kinds.push_back(static_cast<TermKind>(checked_count(code, 0, 2)));
+    width += input.kinds.back() == TermKind::kOther ? 2 : 1;
+  }
+  require_intact(input.kinds.size() == input.terms.width());
+  const NewColumns origin(3, batch.rows());
+  const NewColumns x(width, batch.rows());
+  const States next =
+      scaled_features(batch.subject(), batch.states(states), input,
+                      {origin.outputs()[0], origin.outputs()[1], origin.outputs()[2], x.outputs()},
+                      batch.workers());
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(next), Rcpp::Named("x") = x.list(),
+                            Rcpp::Named("level") = origin.list()[0],
+                            Rcpp::Named("scale") = origin.list()[1],
+                            Rcpp::Named("usual") = origin.list()[2]);
 }

@@ -14,6 +14,7 @@ Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& 
                                batch.values("age"),
                                batch.values("anchor"),
                                batch.flags("sets_weights"),
+                               batch.values("unit", true),
                                as_index(field(rows, "horizon")),
                                instructions};
   std::vector<CalibrationJob> parsed;

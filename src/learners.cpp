@@ -16,8 +16,8 @@ Examples examples_of(const Batch& batch, SEXP design) {
 }
 
 LeastSquaresSettings settings_of(const Spec& spec, SEXP design) {
-  return {spec["ridge"], spec["forgetting"], as_index(field(design, "measured")),
-          as_index(field(design, "last")), spec["toward_last"] != 0};
+  return least_squares_settings(spec, as_index(field(design, "measured")),
+                                as_index(field(design, "last")));
 }
 
 template <typename Learner>
@@ -26,7 +26,7 @@ Rcpp::List stream_pooled(Learner learner, Batch& batch, const Examples& examples
   load(learner, batch.shared_state(state));
   const Flags opens = batch.flags("opens");
   States models;
-  Vector example(examples.row_size());
+  ExampleReader reader(examples);
   for (Index row = 0; row < batch.rows(); ++row) {
     batch.workers().checkpoint(row);
     if (opens[row] != 0) learner.close_tick();
@@ -34,9 +34,7 @@ Rcpp::List stream_pooled(Learner learner, Batch& batch, const Examples& examples
       PooledModel model = learner.fit();
       models.push_back(save(model));
     }
-    if (examples.weight[row] == 0) continue;
-    examples.copy_row(row, example.data());
-    learner.observe(example.data());
+    if (examples.weight[row] > 0) learner.observe(reader.read(row));
   }
   return Rcpp::List::create(Rcpp::Named("state") = to_r(save(learner)),
                             Rcpp::Named("models") = to_r(models));
@@ -111,18 +109,25 @@ Rcpp::NumericVector core_fit_glm(const Rcpp::NumericMatrix& examples, SEXP spec,
 
 // `fits` holds the `models` and each row's `version`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x) {
+Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x, int threads) {
   const Flags version = as_flags(field(fits, "version"));
   const Columns columns = as_columns(x, version.size());
   const ModelVersions models(as_states(field(fits, "models")), version, columns.width());
-  Rcpp::NumericVector forecasts(Rcpp::no_init(static_cast<R_xlen_t>(version.size())));
-  double* out = forecasts.begin();
-  Vector features(columns.width());
-  for (Index row = 0; row < version.size(); ++row) {
-    columns.copy_row(row, features.data());
-    out[row] = models.of(row).forecast(features.data());
-  }
-  return forecasts;
+  const NewColumns out(1, version.size());
+  const Output forecasts = out.outputs()[0];
+  constexpr Index kBlock = 128;
+  const Index width = columns.width();
+  Workers(threads, Rcpp::checkUserInterrupt)
+      .run((version.size() + kBlock - 1) / kBlock, version.size() / 16, [&](Index block) {
+        const Index first = block * kBlock;
+        const Index count = std::min(kBlock, version.size() - first);
+        Vector features(count * width);
+        columns.copy_rows(first, count, features.data(), width);
+        for (Index i = 0; i < count; ++i) {
+          forecasts[first + i] = models.of(first + i).forecast(features.data() + i * width);
+        }
+      });
+  return out.list()[0];
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -138,7 +143,7 @@ Rcpp::List core_individual(SEXP rows, SEXP states, SEXP spec, SEXP design, SEXP 
                                  input.examples.x.width());
   const NewColumns out(1, batch.rows());
   States traces(as_number(field(start, "traced")) != 0 ? batch.rows() : 0);
-  const States next = run_individual(as_spec(spec), batch.panel(), batch.states(states), input,
+  const States next = run_individual(as_spec(spec), batch.subject(), batch.states(states), input,
                                      population, out.outputs()[0], traces, batch.workers());
   return Rcpp::List::create(Rcpp::Named("states") = to_r(next),
                             Rcpp::Named("forecast") = out.list()[0],

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "convert.h"
+#include "core/loss/relative.h"
 #include "core/loss/totals.h"
 
 using namespace posl;
@@ -36,6 +37,39 @@ Rcpp::List core_risk_totals(SEXP spec, SEXP outcomes, SEXP row_weights, SEXP for
       .run(x.width(), x.width() * y.size() / 16,
            [&](Index k) { totals[k] = risk_totals(*loss, x[k], y, weight, share[k]); });
   return to_r(totals);
+}
+
+// Each row's last value, and the subjects' `states`. A subject may have a past and yet no state.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_last_values(SEXP rows, SEXP states) {
+  const Batch batch(rows);
+  const StoredStates stored = as_states(states);
+  const Values age = batch.values("age");
+  const Values known = batch.values("known");
+  const Values y = batch.values("y");
+  const Values weight = batch.values("weight");
+  std::vector<LastValue> subjects(stored.size());
+  for (Index s = 0; s < stored.size(); ++s) load(subjects[s], stored[s]);
+  const NewColumns out(1, batch.rows());
+  for (Index row = 0; row < batch.rows(); ++row) {
+    LastValue& own = subjects[checked_count(batch.subject()[row], 1, subjects.size()) - 1];
+    out.outputs()[0][row] = own.step(age[row], known[row], y[row], weight[row]);
+  }
+  States next;
+  for (LastValue& subject : subjects) next.push_back(save(subject));
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(next),
+                            Rcpp::Named("values") = out.list()[0]);
+}
+
+// The subjects' `sums` after more rows; see core/loss/relative.h.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_relative_sums(SEXP rows, SEXP spec, SEXP forecasts, SEXP sums) {
+  const Batch batch(rows);
+  States next;
+  for (const Values own : as_states(sums)) next.emplace_back(own.begin(), own.end());
+  add_relative_sums(*LossRegistry::make(as_spec(spec)), as_columns(forecasts, batch.rows()),
+                    batch.values("y"), batch.values("score_weight"), batch.subject(), next);
+  return to_r(next);
 }
 
 // Logits within bounds, in the shape of `forecasts`. Unusable forecasts stay so.
@@ -79,4 +113,16 @@ Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weight
 bool core_all_usable(SEXP numbers) {
   const Values x = as_values(numbers);
   return std::all_of(x.begin(), x.end(), [](double value) { return std::abs(value) <= kLargest; });
+}
+
+// The places, from 1, of the numbers that are neither that nor NA.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_unusable(SEXP numbers) {
+  const Values x = as_values(numbers);
+  std::vector<double> places;
+  for (Index i = 0; i < x.size(); ++i) {
+    if (!(std::abs(x[i]) <= kLargest) && R_IsNA(x[i]) == 0)
+      places.push_back(static_cast<double>(i + 1));
+  }
+  return places;
 }

@@ -31,11 +31,16 @@ PooledJob as_job(const Batch& batch, SEXP spec, Index lane, SEXP job, Index writ
   const Columns candidates = as_columns(field(job, "candidates"), batch.rows());
   SEXP design = field(spec, "design");
   const Columns covariates = as_columns(field(design, "x"), batch.rows());
+  SEXP table = field(job, "stand_ins");
+  const StandIns stand_ins(as_flags(field(table, "row")), as_flags(field(table, "absurd")),
+                           as_flags(field(table, "stand_in")), as_values(field(table, "seen_as")),
+                           batch.rows(), candidates.width());
   return {as_pooled_settings(spec, lane, order_of(design, covariates.width())),
-          {candidates, batch.values("y"), batch.values("score_weight"), batch.subject(),
-           batch.values("time"), batch.values("tick"), batch.values("stamp"), batch.values("age"),
-           batch.values("anchor"), batch.flags("sets_weights"), batch.flags("learning_group", true),
-           batch.flags("setting_group", true), covariates},
+          {candidates, batch.values("y"), as_column(field(job, "weight"), batch.rows()),
+           batch.subject(), batch.values("time"), batch.values("tick"), batch.values("stamp"),
+           batch.values("age"), batch.values("anchor"), batch.flags("sets_weights"),
+           batch.flags("learning_group", true), batch.flags("setting_group", true), covariates,
+           stand_ins},
           {batch.shared_state(field(job, "population")), as_states(field(job, "groups")),
            batch.states(field(job, "subjects"))},
           {1, written},

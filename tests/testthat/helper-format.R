@@ -163,3 +163,14 @@ save_format <- function(fits = c(format_fits(), unlist(format_kinds(), recursive
   saved <- list(fits = fits, results = lapply(fits, format_results))
   saveRDS(saved, file.path("formats", paste0(name, ".rds")), compress = "xz")
 }
+
+# The results without the columns that their tables have gained since those `expected`.
+as_released <- function(results, expected) {
+  if (is.data.frame(results) && is.data.frame(expected)) {
+    return(results[seq_along(expected)])
+  }
+  if (is.list(results) && length(results) == length(expected)) {
+    results[] <- Map(as_released, results, expected)
+  }
+  results
+}

@@ -60,7 +60,7 @@ all_decays <- function() {
 # all in both roles, and the rules, poolings and decays take turns on a small library.
 sweep_cases <- function() {
   everyone <- list(historical = all_learners(), individual = all_learners())
-  few <- list(historical = list(lrn_glm()), individual = list(lrn_last(), lrn_mean()))
+  few <- list(historical = list(lrn_glm("gaussian")), individual = list(lrn_last(), lrn_mean()))
   cases <- list(
     defaults = list(),
     `all learners` = everyone,

@@ -8,7 +8,8 @@ test_that("retiring a subject changes no other's forecasts, for any learner or r
     fit <- do.call(fit_panel, c(list(panel[panel$time <= 12, ]), cases[[name]]))
     fewer <- retire_subjects(fit, "s1")
     expect_identical(outputs(update(fewer, late)), outputs(update(fit, late)), info = name)
-    expect_identical(risk(fewer, "subject"), risk(fit, "subject"), info = name)
+    expected <- transform(risk(fit, "subject"), relative = replace(relative, id == "s1", NA))
+    expect_identical(risk(fewer, "subject"), expected, info = name)
     expect_setequal(forecast(fewer)$id, setdiff(forecast(fit)$id, "s1"))
   }
 })

@@ -11,7 +11,7 @@ test_that("fits of every released format open whole and continue", {
       for (set in if (inherits(saved$fits[[name]], "posl_mixture")) sets else sets[1]) {
         results <- with_instructions(set, format_results(saved$fits[[name]]))
         expect_equal(
-          results[seq_along(expected)], expected,
+          as_released(results[seq_along(expected)], expected), expected,
           tolerance = 1e-6, info = paste(file, name, set)
         )
       }

@@ -26,12 +26,17 @@ test_that("with a round for each time stamp, any number of partitions equals one
     list(ensembles = list(posl_ensemble(rule_nnls(), pool_full(), learners = "individual")))
   )
   for (case in cases) {
-    one <- do.call(in_partitions, c(list(panel, 1, list(6:16)), case))
+    one <- do.call(in_partitions, c(list(panel, 1, list(6:16), guard = FALSE), case))
     expect_equal(
-      do.call(in_partitions, c(list(panel, 3, as.list(6:16)), case)), one,
+      do.call(in_partitions, c(list(panel, 3, as.list(6:16), guard = FALSE), case)), one,
       tolerance = 1e-6
     )
   }
+  # The guard learns from a partition's own subjects.
+  expect_equal(
+    in_partitions(panel, 3, as.list(6:16))$forecast, in_partitions(panel, 1, list(6:16))$forecast,
+    tolerance = 0.1
+  )
 })
 
 test_that("one partition is the plain fit whose historical learners stop learning", {

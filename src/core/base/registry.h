@@ -35,6 +35,11 @@ struct Spec {
     return found->second;
   }
 
+  // A parameter that is 1 or 0, and 0 if it was not given.
+  bool flag(const std::string& parameter) const {
+    return parameters.count(parameter) > 0 && (*this)[parameter] != 0;
+  }
+
   const Spec& member(Index i) const {
     require_intact(i < members.size());
     return members[i];

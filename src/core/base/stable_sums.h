@@ -7,6 +7,7 @@
 #define POSL_CORE_BASE_STABLE_SUMS_H
 
 #include "core/base/archive.h"
+#include "core/simd/sums.h"
 
 namespace posl {
 
@@ -23,15 +24,12 @@ class StableSums {
 
   // Adds factor * terms to the sums from position `first` on.
   void add(Index first, Values terms, double factor) {
-    double* high = high_.data() + first;
-    double* low = low_.data() + first;
-    for (Index i = 0; i < terms.size(); ++i) {
-      const double term = factor * terms[i];
-      const double sum = high[i] + term;
-      const double taken = sum - high[i];
-      low[i] += (high[i] - (sum - taken)) + (term - taken);
-      high[i] = sum;
-    }
+    add_compensated(terms, factor, high_.data() + first, low_.data() + first);
+  }
+
+  // Adds weight * terms[i] * terms[j] to the sums, which are a packed triangle.
+  void add_products(Values terms, double weight) {
+    add_products_compensated(terms, weight, high_.data(), low_.data());
   }
 
   // Adds the totals to `out` and starts again from zero.

@@ -63,6 +63,15 @@ class Columns {
     for (Index j = 0; j < columns_.size(); ++j) out[j] = columns_[j][row];
   }
 
+  // The same for `count` rows, which start `stride` apart in `out`. Taking many columns a row at a
+  // time would miss the cache at each of them.
+  void copy_rows(Index first, Index count, double* out, Index stride) const {
+    for (Index j = 0; j < columns_.size(); ++j) {
+      const Values column = columns_[j].slice(first, count);
+      for (Index i = 0; i < count; ++i) out[i * stride + j] = column[i];
+    }
+  }
+
  private:
   std::vector<Values> columns_;
 };

@@ -22,6 +22,8 @@ class Workers {
   Workers(const Workers&) = delete;
   Workers& operator=(const Workers&) = delete;
 
+  Index threads() const { return threads_ > 0 ? threads_ : 1; }
+
   // Calls task(i) for each i below `tasks`. `rows` is the size of the whole job: small jobs stay on
   // the calling thread. The first exception stops the other tasks and is rethrown here. A
   // task may call run() itself; its tasks then stay on its thread, unless it is the only task.

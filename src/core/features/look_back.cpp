@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/panel/backlog.h"
+#include "core/panel/subject_lots.h"
 
 namespace posl {
 namespace {
@@ -103,21 +104,12 @@ class SubjectPast {
 
 }  // namespace
 
-States look_back(const SubjectRows& panel, const StoredStates& stored, const LookBackInput& input,
+States look_back(Flags subject, const StoredStates& stored, const LookBackInput& input,
                  const std::vector<SummaryColumn>& columns, Workers& workers) {
   const Layout layout(input.sources.width(), columns);
-  States states(panel.subjects());
-  workers.run(panel.subjects(), panel.rows(), [&](Index s) {
-    SubjectPast past(input, columns, layout);
-    load(past, stored[s]);
-    Index done = 0;
-    for (const Index row : panel.of(s)) {
-      past.step(row);
-      workers.checkpoint(++done);
-    }
-    states[s] = save(past);
-  });
-  return states;
+  return run_subjects(
+      subject, stored, workers, [&] { return SubjectPast(input, columns, layout); },
+      [](SubjectPast& past, Index row) { past.step(row); });
 }
 
 States carry_forward(const SubjectRows& panel, const StoredStates& stored,

@@ -23,7 +23,7 @@ struct LookBackInput {
 };
 
 // Fills each column with its summary as of each row's forecast origin.
-States look_back(const SubjectRows& panel, const StoredStates& stored, const LookBackInput& input,
+States look_back(Flags subject, const StoredStates& stored, const LookBackInput& input,
                  const std::vector<SummaryColumn>& columns, Workers& workers);
 
 // Replaces, in place, each missing value by the subject's last one in that column, if any.

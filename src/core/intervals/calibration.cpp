@@ -17,17 +17,28 @@ constexpr double kScalePrior = 5;
 // A run of perfect forecasts must not take the scale to nothing.
 constexpr double kLeastOfLifetime = 0.05;
 
-struct Population {
-  explicit Population(Index entry_size) : recent(entry_size) {}
+// In units, an error counts for no more than this at horizon 1. It bounds a wild one's effect.
+constexpr double kLargestError = 10;
 
-  // Rows without a past, whose errors are of another size, are counted apart.
-  double scale(bool has_past) const {
-    const Index at = has_past ? 2 : 0;
+// For normal errors, their mean size over its geometric mean.
+constexpr double kMeanOfGeometric = 1.5;
+
+// Rows without a past, whose errors are of another size, are counted apart. Where there are units,
+// the first two kinds are kept as logarithms, which one large subject or wild value barely moves.
+enum class Errors : Index { kFirst, kLater, kLaterInUnits };
+
+struct Population {
+  Population(Index entry_size, bool has_units)
+      : sizes(has_units ? 6 : 4), open_sizes(sizes.size()), recent(entry_size) {}
+
+  double scale(Errors errors) const {
+    const Index at = 2 * static_cast<Index>(errors);
     return sizes[at] > 0 ? sizes[at + 1] / sizes[at] : kMissing;
   }
-  void add_size(bool has_past, double size) {
+
+  void add_size(Errors errors, double size) {
     const std::array<double, 2> terms{1, size};
-    open_sizes.add(has_past ? 2 : 0, terms, 1);
+    open_sizes.add(2 * static_cast<Index>(errors), terms, 1);
   }
 
   void io(Archive& archive) {
@@ -40,8 +51,8 @@ struct Population {
 
   double tick = -kInfinity;
   PopulationScores scores;
-  Vector sizes = Vector(4);
-  StableSums open_sizes{4};
+  Vector sizes;  // the count and the sum of each kind of errors
+  StableSums open_sizes;
   Anchored recent;  // a new subject's entries of the last ticks, for its far horizons
 };
 
@@ -84,7 +95,7 @@ class Calibration {
         strength_(job.spec["strength"]),
         least_(job.spec["least"]),
         newcomer_(CalibratorRegistry::make(job.spec, rows.instructions)),
-        population_(1 + newcomer_->proposal_size()) {
+        population_(1 + newcomer_->proposal_size(), has_units()) {
     require_intact(strength_ >= 0 && job.thresholds.size() <= newcomer_->proposal_size());
     load(population_, job.stored_population);
     for (const Values stored : job.stored_subjects) {
@@ -102,7 +113,7 @@ class Calibration {
     const Scores scores(subject.scores.sorted(), population_.scores, strength_);
     if (rows_.sets_weights[row] != 0 || subject.entries.empty()) {
       const double scale = has_past(rows_.age[row] + static_cast<double>(rows_.horizon - 1))
-                               ? subject.scale(population_.scale(true))
+                               ? own_scale(row, subject)
                                : first_scale();
       propose(*subject.calibrator, scores, scale, subject.entries.push(rows_.age[row]));
     }
@@ -122,9 +133,34 @@ class Calibration {
   bool shares() const { return !rows_.tick.empty(); }
   // Whether the forecast of a subject's row had any of its outcomes to go by.
   bool has_past(double age) const { return !shares() || age >= static_cast<double>(rows_.horizon); }
+  bool has_units() const { return !rows_.unit.empty(); }
+
   double first_scale() const {
-    return std::isnan(population_.scale(false)) ? population_.scale(true)
-                                                : population_.scale(false);
+    const double first = population_.scale(Errors::kFirst);
+    const double size = std::isnan(first) ? population_.scale(Errors::kLater) : first;
+    return has_units() ? kMeanOfGeometric * std::exp(size) : size;
+  }
+
+  double own_scale(Index row, const Subject& subject) const {
+    if (!has_units()) return subject.scale(population_.scale(Errors::kLater));
+    if (std::isnan(rows_.unit[row])) return first_scale();
+    return rows_.unit[row] * subject.scale(population_.scale(Errors::kLaterInUnits));
+  }
+
+  void add_size(Index row, Subject& subject, double size) {
+    const bool with_past = has_past(rows_.age[row]);
+    const Errors errors = with_past ? Errors::kLater : Errors::kFirst;
+    if (!has_units()) {
+      if (with_past) subject.add_size(size);
+      if (shares()) population_.add_size(errors, size);
+      return;
+    }
+    if (size > 0) population_.add_size(errors, std::log(size));
+    if (!with_past || std::isnan(rows_.unit[row])) return;
+    const double in_units =
+        std::min(size / rows_.unit[row], kLargestError * static_cast<double>(rows_.horizon));
+    subject.add_size(in_units);
+    population_.add_size(Errors::kLaterInUnits, in_units);
   }
 
   void propose(Calibrator& calibrator, const Scores& scores, double scale, Output entry) const {
@@ -154,15 +190,13 @@ class Calibration {
 
   void learn(Index row, Subject& subject, const Scores& scores, Values entry) {
     const double size = std::abs(job_.error[row]);
-    const bool with_past = has_past(rows_.age[row]);
     // An error with no scale to go by is its own scale.
     const double scale = entry[0] > 0 ? entry[0] : size;
     const double score = scale > 0 ? std::clamp(job_.score[row] / scale, -1e6, 1e6) : 0;
     if (!std::isnan(entry[0] + entry[1]) && !scores.empty()) {
       subject.calibrator->learn(scores, entry.slice(1, entry.size() - 1), score);
     }
-    if (with_past) subject.add_size(size);
-    if (shares()) population_.add_size(with_past, size);
+    add_size(row, subject, size);
     if (std::isnan(entry[0])) return;
     subject.scores.add(score);
     if (shares()) population_.scores.add(score);

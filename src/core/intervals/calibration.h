@@ -16,6 +16,9 @@ struct CalibrationRows {
   Values age;
   Values anchor;
   Flags sets_weights;
+  // Empty, or the subject's scale before the row, which is missing if it has none. Errors are then
+  // measured in it, so that subjects of any size can share them.
+  Values unit;
   Index horizon = 1;
   std::string instructions;
 };

@@ -5,7 +5,6 @@
 #include "core/base/registry.h"
 #include "core/base/workers.h"
 #include "core/learners/linear_model.h"
-#include "core/panel/subject_rows.h"
 
 namespace posl {
 
@@ -41,7 +40,7 @@ struct IndividualInput {
 };
 
 // `traces` is empty, or has a place for each row.
-States run_individual(const Spec& spec, const SubjectRows& panel, const StoredStates& stored,
+States run_individual(const Spec& spec, Flags subject, const StoredStates& stored,
                       const IndividualInput& input, const ModelVersions& population,
                       Output forecasts, States& traces, Workers& workers);
 

@@ -16,6 +16,7 @@ class LeastSquares : public IndividualLearner {
       : ridge_(spec["ridge"]),
         forgetting_(spec["forgetting"]),
         from_pooled_(spec["from_pooled"] != 0),
+        unitless_(spec.flag("unitless")),
         order_(order),
         mean_(order.size(), kMissing),
         is_varying_(order.size()) {}
@@ -99,7 +100,7 @@ class LeastSquares : public IndividualLearner {
     slope_ = cross_;
     work_.resize(n);
     for (Index a = 0; a < n; ++a) {
-      work_[a] = ridge * gram_[triangle_at(a, a)];
+      work_[a] = ridge * (unitless_ ? mass_ : gram_[triangle_at(a, a)]);
       for (Index b = 0; pooled && b < n; ++b) {
         slope_[b] -= gram_[triangle_at(a, b)] * population.slope(varying_[a]);
       }
@@ -111,6 +112,7 @@ class LeastSquares : public IndividualLearner {
   double ridge_;
   double forgetting_;
   bool from_pooled_;
+  bool unitless_;  // whether the penalty is on the columns as they are, not standardised
   const ColumnOrder& order_;
 
   double rows_ = 0;

@@ -25,6 +25,40 @@ struct Examples {
   }
 };
 
+// Reads examples in increasing order, a tile of rows at a time.
+class ExampleReader {
+ public:
+  explicit ExampleReader(const Examples& examples)
+      : examples_(examples),
+        stride_(examples.row_size()),
+        tile_(std::min(kTileRows, examples.y.size()) * stride_) {}
+
+  // The result holds until the next call.
+  const double* read(Index row) {
+    if (row >= end_) fill(row);
+    return &tile_[(row - first_) * stride_];
+  }
+
+ private:
+  static constexpr Index kTileRows = 64;
+
+  void fill(Index first) {
+    first_ = first;
+    end_ = std::min(first + kTileRows, examples_.y.size());
+    for (Index row = first; row < end_; ++row) {
+      tile_[(row - first) * stride_ + kOutcome] = examples_.y[row];
+      tile_[(row - first) * stride_ + kWeight] = examples_.weight[row];
+    }
+    examples_.x.copy_rows(first, end_ - first, tile_.data() + kFeatures, stride_);
+  }
+
+  const Examples& examples_;
+  Index stride_;
+  Vector tile_;
+  Index first_ = 0;
+  Index end_ = 0;
+};
+
 // A design's columns in the order in which to compute with them. Columns are stored in order of
 // arrival, which within a time stamp depends on how the rows were cut into calls; this does not.
 using ColumnOrder = std::vector<Index>;

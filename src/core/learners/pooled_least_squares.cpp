@@ -5,17 +5,8 @@ namespace {
 
 // A centred sum of squares this small, relative to the uncentred one, is rounding error.
 constexpr double kConstant = 1e-12;
-
-// The lower median of the values that are not missing. It is one of them, so a constant column
-// centres to exactly zero.
-double median_present(Vector values) {
-  values.erase(std::remove_if(values.begin(), values.end(), [](double x) { return std::isnan(x); }),
-               values.end());
-  if (values.empty()) return kMissing;
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>((values.size() - 1) / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
+// Threads share out this many stretches of rows, so that no total depends on their number.
+constexpr Index kStretches = 4;
 
 }  // namespace
 
@@ -25,6 +16,7 @@ PooledLeastSquares::PooledLeastSquares(const LeastSquaresSettings& settings,
       order_(order),
       width_(order.size()),
       shift_(kX + width_),
+      leverage_(settings.guarded ? kX + settings.measured : 0),
       closed_{0, Vector(triangle_size(kX + width_)), Vector(kX + width_)},
       open_(triangle_size(kX + width_)),
       terms_(kX + width_) {
@@ -36,12 +28,15 @@ double PooledLeastSquares::term_of(const double* example, Index term) {
   return term == kY ? example[kOutcome] : example[kFeatures + term - kX];
 }
 
-void PooledLeastSquares::centre(const double* example, Vector& terms, Vector& missing) const {
+void PooledLeastSquares::centre(const double* example, Output terms, Vector& missing) const {
   terms[kOne] = 1;
-  for (Index i = kY; i < terms.size(); ++i) {
-    const double value = term_of(example, i);
-    terms[i] = std::isnan(value) ? 0 : value - shift_[i];
-    if (std::isnan(value)) missing[i] = 1;
+  terms[kY] = example[kOutcome] - shift_[kY];
+  static_assert(Index{kX} == Index{kFeatures});
+  for (Index i = kX; i < terms.size(); ++i) {
+    terms[i] = example[i] - shift_[i];
+    if (!std::isnan(example[i])) continue;
+    terms[i] = 0;
+    missing[i] = 1;
   }
 }
 
@@ -58,10 +53,23 @@ void PooledLeastSquares::observe(const double* example) {
 
 void PooledLeastSquares::accumulate(const double* example) {
   centre(example, terms_, closed_.missing);
-  for (Index i = 0; i < terms_.size(); ++i) {
-    if (terms_[i] == 0) continue;
-    open_.add(triangle_size(i), {terms_.data(), i + 1}, example[kWeight] * terms_[i]);
-  }
+  const double weight = example[kWeight] * leverage_.factor(terms_);
+  leverage_.widen(terms_);
+  open_.add_products(terms_, weight);
+}
+
+// The shift is the lower median. It is one of the values, so a constant column centres to exactly
+// 0.
+void PooledLeastSquares::start_term(Index term, Vector values) {
+  values.erase(std::remove_if(values.begin(), values.end(), [](double x) { return std::isnan(x); }),
+               values.end());
+  if (values.empty()) return;
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>((values.size() - 1) / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  shift_[term] = *middle;
+  if (!settings_.guarded) return;
+  for (double& value : values) value = std::abs(value - shift_[term]);
+  leverage_.start(term, std::move(values));
 }
 
 void PooledLeastSquares::settle_waiting() {
@@ -72,8 +80,9 @@ void PooledLeastSquares::settle_waiting() {
     for (Index at = 0; at < waiting_.size(); at += stride) {
       values.push_back(term_of(&waiting_[at], i));
     }
-    shift_[i] = median_present(values);
+    start_term(i, std::move(values));
   }
+  leverage_.count(closed_.rows + open_rows_);
   for (Index at = 0; at < waiting_.size(); at += stride) accumulate(&waiting_[at]);
   waiting_.clear();
 }
@@ -87,6 +96,8 @@ void PooledLeastSquares::close_tick() {
   closed_.rows = closed_.rows * settings_.forgetting + open_rows_;
   open_.drain_into(closed_.products);
   open_rows_ = 0;
+  leverage_.close_tick();
+  leverage_.count(closed_.rows);
 }
 
 LinearModel PooledLeastSquares::fit() { return solve(closed_); }
@@ -122,7 +133,7 @@ LinearModel PooledLeastSquares::solve(const Totals& totals) {
     const Index i = kX + varying[a];
     for (Index b = 0; b <= a; ++b) gram.push_back(totals.centred(i, kX + varying[b]));
     slope.push_back(totals.centred(i, kY) - (from_last ? totals.centred(i, last) : 0));
-    penalty.push_back(ridge * gram.back() / totals.rows);
+    penalty.push_back(ridge * (settings_.unitless ? totals.mass() : gram.back()) / totals.rows);
   }
   solver_.solve(gram, penalty, slope);
   for (Index a = 0; a < varying.size(); ++a) model.coefficient[varying[a]] = slope[a];
@@ -139,23 +150,31 @@ void PooledLeastSquares::Totals::add(const Totals& other) {
   for (Index i = 0; i < missing.size(); ++i) missing[i] = std::max(missing[i], other.missing[i]);
 }
 
-PooledLeastSquares::Totals PooledLeastSquares::sum_fold(const Examples& examples, Flags fold,
-                                                        Index wanted, Workers& workers) const {
-  Totals part = closed_;
-  Vector example(examples.row_size());
-  Vector terms(terms_.size());
-  for (Index row = 0; row < fold.size(); ++row) {
-    if (static_cast<Index>(fold[row]) != wanted || examples.weight[row] == 0) continue;
-    examples.copy_row(row, example.data());
-    centre(example.data(), terms, part.missing);
-    for (Index i = 0; i < terms.size(); ++i) {
-      const double factor = example[kWeight] * terms[i];
-      double* sums = &part.products[triangle_size(i)];
-      for (Index j = 0; factor != 0 && j <= i; ++j) sums[j] += factor * terms[j];
-    }
-    workers.checkpoint(static_cast<Index>(++part.rows));
+// Each fold's rows wait until there are enough of them to add at once.
+std::vector<PooledLeastSquares::Totals> PooledLeastSquares::sum_folds(const Examples& examples,
+                                                                      Flags fold, Index folds,
+                                                                      Index first, Index last,
+                                                                      Workers& workers) const {
+  const Index width = terms_.size();
+  std::vector<Totals> parts(folds, closed_);
+  States terms(folds, Vector(kRowsAtOnce * width));
+  States weights(folds, Vector(kRowsAtOnce));
+  ExampleReader reader(examples);
+  for (Index row = first; row < last; ++row) {
+    workers.checkpoint(row);
+    if (examples.weight[row] == 0) continue;
+    const Index f = checked_count(fold[row], 1, folds) - 1;
+    const Index place = static_cast<Index>(parts[f].rows++) % kRowsAtOnce;
+    const Output own(&terms[f][place * width], width);
+    centre(reader.read(row), own, parts[f].missing);
+    weights[f][place] = examples.weight[row] * leverage_.factor(own);
+    if (place + 1 < kRowsAtOnce) continue;
+    add_products(terms[f], weights[f].data(), parts[f].products.data());
+    std::fill(weights[f].begin(), weights[f].end(), 0.0);
   }
-  return part;
+  for (Index f = 0; f < folds; ++f)
+    add_products(terms[f], weights[f].data(), parts[f].products.data());
+  return parts;
 }
 
 std::vector<LinearModel> PooledLeastSquares::cross_fit(const Examples& examples, Flags fold,
@@ -163,14 +182,23 @@ std::vector<LinearModel> PooledLeastSquares::cross_fit(const Examples& examples,
   workers.run(1 + settings_.measured, fold.size(), [&](Index j) {
     const Values column = j == 0 ? examples.y : examples.x[j - 1];
     Vector values;
+    values.reserve(column.size());
     for (Index row = 0; row < column.size(); ++row) {
       if (examples.weight[row] > 0) values.push_back(column[row]);
     }
-    shift_[kY + j] = median_present(std::move(values));
+    start_term(kY + j, std::move(values));
   });
-  std::vector<Totals> parts(folds);
-  workers.run(folds, fold.size(),
-              [&](Index f) { parts[f] = sum_fold(examples, fold, f + 1, workers); });
+  const auto teaches = [](double weight) { return weight > 0; };
+  leverage_.count(std::count_if(examples.weight.begin(), examples.weight.end(), teaches));
+  std::vector<std::vector<Totals>> stretches(kStretches);
+  workers.run(kStretches, fold.size(), [&](Index i) {
+    stretches[i] = sum_folds(examples, fold, folds, i * fold.size() / kStretches,
+                             (i + 1) * fold.size() / kStretches, workers);
+  });
+  std::vector<Totals>& parts = stretches[0];
+  for (Index i = 1; i < kStretches; ++i) {
+    for (Index f = 0; f < folds; ++f) parts[f].add(stretches[i][f]);
+  }
 
   std::vector<LinearModel> models;
   for (Index left_out = 0; left_out <= folds; ++left_out) {
@@ -200,6 +228,7 @@ void PooledLeastSquares::io(Archive& archive) {
   }
   open_.io(archive);
   archive.vector(waiting_);
+  if (settings_.guarded) leverage_.io(archive);
   fit_to(width_);
   widen_rows(waiting_, kFeatures + stored_width, kFeatures + width_);
 }

@@ -2,8 +2,10 @@
 #ifndef POSL_CORE_LEARNERS_POOLED_LEAST_SQUARES_H
 #define POSL_CORE_LEARNERS_POOLED_LEAST_SQUARES_H
 
+#include "core/base/registry.h"
 #include "core/base/stable_sums.h"
 #include "core/base/workers.h"
+#include "core/learners/leverage.h"
 #include "core/learners/linear_model.h"
 #include "core/solvers/ridge.h"
 
@@ -18,7 +20,15 @@ struct LeastSquaresSettings {
   // The column, from 1, that holds the subject's last outcome; 0 if there is none.
   Index last = 0;
   bool toward_last = false;  // whether the penalty pulls to that value, and not to the mean
+  bool guarded = false;      // whether a row that lies far out counts for less; see leverage.h
+  bool unitless = false;     // whether the penalty is on the columns as they are, not standardised
 };
+
+// The spec has all but the columns' places.
+inline LeastSquaresSettings least_squares_settings(const Spec& spec, Index measured, Index last) {
+  return {spec["ridge"],        spec["forgetting"],   measured, last, spec["toward_last"] != 0,
+          spec.flag("guarded"), spec.flag("unitless")};
+}
 
 class PooledLeastSquares {
  public:
@@ -56,10 +66,12 @@ class PooledLeastSquares {
   };
 
   static double term_of(const double* example, Index term);
-  void centre(const double* example, Vector& terms, Vector& missing) const;
+  void centre(const double* example, Output terms, Vector& missing) const;
   void accumulate(const double* example);
+  void start_term(Index term, Vector values);
   void settle_waiting();
-  Totals sum_fold(const Examples& examples, Flags fold, Index wanted, Workers& workers) const;
+  std::vector<Totals> sum_folds(const Examples& examples, Flags fold, Index folds, Index first,
+                                Index last, Workers& workers) const;
   LinearModel solve(const Totals& totals);
   void describe_columns(const Totals& totals, LinearModel& model) const;
 
@@ -69,7 +81,8 @@ class PooledLeastSquares {
   // Subtracted from each term to keep the sums accurate; also stands in for its missing values.
   // It is the median of the first tick that has the term, and missing until that tick closes.
   Vector shift_;
-  Vector waiting_;  // examples of the open tick that have a term without a shift
+  Vector waiting_;     // examples of the open tick that have a term without a shift
+  Leverage leverage_;  // of the terms that are centred, if guarded
   Totals closed_;
   StableSums open_;
   double open_rows_ = 0;

@@ -6,8 +6,7 @@ namespace posl {
 namespace {
 
 LeastSquaresSettings settings_of(const Spec& spec) {
-  return {spec["ridge"], spec["forgetting"], spec.count("measured"), spec.count("last"),
-          spec["toward_last"] != 0};
+  return least_squares_settings(spec, spec.count("measured"), spec.count("last"));
 }
 
 template <typename Regression>

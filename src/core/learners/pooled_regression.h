@@ -12,7 +12,8 @@ class PooledRegression {
   PooledRegression(const LeastSquaresSettings& settings, const ColumnOrder& order)
       : last_(settings.last),
         main_(settings, order),
-        first_({settings.ridge, settings.forgetting, settings.measured}, order) {}
+        first_({settings.ridge, settings.forgetting, settings.measured, 0, false, settings.guarded},
+               order) {}
 
   void observe(const double* example) {
     (last_ > 0 && std::isnan(example[kFeatures + last_ - 1]) ? first_ : main_).observe(example);

@@ -1,10 +1,9 @@
 #include "core/learners/pooled_stream.h"
 
+#include <numeric>
+
 namespace posl {
 namespace {
-
-// Reading many columns a row at a time would miss the cache at each of them.
-constexpr Index kTileRows = 32;
 
 struct Fit {
   explicit Fit(const StreamJob& job) : learner(IndividualRegistry::make(job.spec, job.order)) {}
@@ -26,7 +25,6 @@ class Stream {
         workers_(workers),
         stride_(job.examples.row_size()),
         fit_(job),
-        tile_(kTileRows * stride_),
         x_(job.order.size()) {
     load(*this, job.stored);
   }
@@ -45,11 +43,12 @@ class Stream {
     std::fill(job_.forecasts.begin(), job_.forecasts.end(), kMissing);
     forecast_by_snapshots();
     const Index rows = clock_.tick.size();
+    ExampleReader reader(job_.examples);
     for (Index row = 0; row < rows; ++row) {
-      if (row % kTileRows == 0) read_tile(row, std::min(kTileRows, rows - row));
+      workers_.checkpoint(row);
       if (clock_.opens[row] != 0) close_tick();
       if (clock_.opens[row] != 0 || row == 0) pass(clock_.tick[row] - 1);
-      const double* example = &tile_[row % kTileRows * stride_];
+      const double* example = reader.read(row);
       if (clock_.origin.empty()) forecast(fit_, row, example + kFeatures);
       if (example[kWeight] == 0) continue;
       ranks_.push_back(clock_.rank[row]);
@@ -63,16 +62,6 @@ class Stream {
   }
 
  private:
-  void read_tile(Index first, Index count) {
-    workers_.checkpoint();
-    const auto read = [&](Values column, Index field) {
-      for (Index i = 0; i < count; ++i) tile_[i * stride_ + field] = column[first + i];
-    };
-    read(job_.examples.y, kOutcome);
-    read(job_.examples.weight, kWeight);
-    for (Index j = 0; j < x_.size(); ++j) read(job_.examples.x[j], kFeatures + j);
-  }
-
   void close_tick() {
     if (ranks_.empty()) return;
     sorted_.resize(ranks_.size());
@@ -134,7 +123,6 @@ class Stream {
   Vector open_;
   Index served_ = 0;
   const LinearModel none_;
-  Vector tile_;
   Vector x_;
   std::vector<Index> sorted_;
 };

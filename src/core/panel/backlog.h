@@ -13,8 +13,9 @@ class Backlog {
 
   // Room for the subject's next row.
   double* push() {
-    rows_.resize(rows_.size() + width_);
-    return rows_.data() + rows_.size() - width_;
+    end_ += width_;
+    if (rows_.size() < end_) rows_.resize(end_);
+    return rows_.data() + end_ - width_;
   }
 
   // Hands rows to `use`, oldest first, until `count` have been released in the subject's life.
@@ -24,30 +25,35 @@ class Backlog {
       use(rows_.data() + first_);
       ++released_;
     }
-    if (2 * first_ >= rows_.size()) drop_released();
+    if (2 * first_ >= end_) drop_released();
   }
 
   // Counts a row that was learned from at once.
   void skip() { ++released_; }
-  bool empty() const { return first_ == rows_.size(); }
+  bool empty() const { return first_ == end_; }
 
   void io(Archive& archive) {
     drop_released();
+    rows_.resize(end_);
     Index stored_width = width_;
     archive.number(released_);
     archive.count(stored_width, width_);
     archive.vector(rows_);
     widen_rows(rows_, stored_width, width_);
+    end_ = rows_.size();
   }
 
  private:
   void drop_released() {
-    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(first_));
+    if (first_ == 0) return;
+    if (!empty()) std::copy(&rows_[first_], rows_.data() + end_, rows_.data());
+    end_ -= first_;
     first_ = 0;
   }
 
   Index width_;
-  Index first_ = 0;
+  Index first_ = 0;  // the rows that wait lie from here to end_
+  Index end_ = 0;
   double released_ = 0;
   Vector rows_;
 };

@@ -52,6 +52,7 @@ class Desk {
   // A candidate without a forecast sleeps. If all do, the advice is as if none did, and useless.
   void read(Index row) {
     input_.candidates.copy_row(row, x_.data());
+    input_.stand_ins.substitute(row, x_.data());
     advice = {x_.data(), everyone_.data(), true, input_.time[row]};
     advised_ = true;
     if (std::any_of(x_.begin(), x_.end(), [](double x) { return std::isnan(x); })) {

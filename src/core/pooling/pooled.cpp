@@ -5,6 +5,8 @@
 //   3. in time order, blend the arms, then score them.
 #include "core/pooling/pooled.h"
 
+#include <utility>
+
 #include "core/panel/subject_rows.h"
 #include "core/pooling/pooled_state.h"
 
@@ -186,7 +188,10 @@ class PooledStage {
     Anchored& choice = subjects_[input_.subject[row] - 1].shares;
     population_.arms.move_to(input_.tick[row], input_.stamp[row]);
     if (input_.sets_weights[row] != 0 || choice.empty()) {
-      population_.arms.share(desk_.rule && desk_.rule->discrete(), choice.push(input_.age[row]));
+      if (std::exchange(shares_at_, input_.tick[row]) != input_.tick[row]) {
+        population_.arms.share(desk_.rule && desk_.rule->discrete(), shares_);
+      }
+      std::copy(shares_.begin(), shares_.end(), choice.push(input_.age[row]).begin());
     }
     const Values shares = choice.use(input_.anchor[row]);
     const auto loss = [&](Index arm) {
@@ -214,7 +219,8 @@ class PooledStage {
   void write(Index row) {
     desk_.read(row);
     if (arms_ > 1) blend_arms(row);
-    const Values weights = arm_weights(row, 0);
+    const Output weights = arm_weights(row, 0);
+    input_.stand_ins.hand_over(row, weights);
     output_.forecast[row] = desk_.forecast(weights);
     for (Index k = 0; k < candidates_; ++k) output_.weights[k][row] = weights[k];
   }
@@ -241,6 +247,8 @@ class PooledStage {
   std::vector<KnownView> known_views_;
   Vector arm_weights_;
   Vector regrets_;
+  Vector shares_ = Vector(arms_);  // of the arms, in the tick shares_at_
+  double shares_at_ = -kInfinity;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "core/base/registry.h"
 #include "core/base/workers.h"
+#include "core/pooling/stand_ins.h"
 
 namespace posl {
 
@@ -35,6 +36,7 @@ struct PooledInput {
   Flags learning_group;
   Flags setting_group;
   Columns covariates;  // that the weights may depend on
+  StandIns stand_ins;
 };
 
 template <typename Stored>

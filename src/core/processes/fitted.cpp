@@ -8,6 +8,8 @@ namespace {
 constexpr double kLeastForVariance = 3;
 // The scale of a constant outcome, as a share of its size.
 constexpr double kLeastSpread = 1e-6;
+// An outcome is constant if its spread is no more than this share of its size.
+constexpr double kRounding = 1e-14;
 
 }  // namespace
 
@@ -35,7 +37,8 @@ void FittedProcess::measure(const Sequences& sequences) {
     }
     counts_[j] = count;
     centre_[j] = count > 0 ? mean : kMissing;
-    scale_[j] = std::max(std::sqrt(squares / std::max(count, 1.0)), kLeastSpread * std::abs(mean));
+    const double spread = std::sqrt(squares / std::max(count, 1.0));
+    scale_[j] = spread > kRounding * std::abs(mean) ? spread : kLeastSpread * std::abs(mean);
     if (!(scale_[j] > 1 / kLargest)) scale_[j] = 1 / kLargest;
   }
 }

@@ -1,6 +1,7 @@
 #include "core/solvers/simplex_qp.h"
 
 #include <cmath>
+#include <utility>
 
 namespace posl {
 namespace {
@@ -25,7 +26,7 @@ bool share_among_perfect(const SimplexProblem& problem, Output weights) {
 void SimplexQp::solve(const SimplexProblem& problem, Output weights) {
   if (share_among_perfect(problem, weights)) return;
   scale_problem(problem, weights);
-  descend();
+  descend(problem);
   // Proximal steps: each shrinks the jitter's bias by the ratio of the jitter to Q's least positive
   // eigenvalue.
   for (int round = 0; round < kRefinements; ++round) {
@@ -38,7 +39,7 @@ void SimplexQp::solve(const SimplexProblem& problem, Output weights) {
       b_[i] = pulled;
     }
     if (moved <= kGradientTolerance * total) break;
-    descend();
+    descend(problem);
   }
   std::fill(weights.begin(), weights.end(), 0.0);
   double total = 0;
@@ -59,20 +60,32 @@ void SimplexQp::scale_problem(const SimplexProblem& problem, Values start) {
     b_[i] = problem.m[k] * scale_[i];
     u_[i] = start[k] > 0 ? start[k] * scale_[i] : 0;
     if (u_[i] > 0) free_.push_back(i);
-    const double* row = problem.q.data() + triangle_size(k);
-    for (Index j = 0; j <= i; ++j) {
-      h_[i * n_ + j] = h_[j * n_ + i] = row[problem.usable[j]] * scale_[i] * scale_[j];
-    }
-    h_[i * n_ + i] += kJitter;
   }
+  has_column_.assign(n_, 0);
+  for (const Index j : free_) scale_column(problem, j);
+}
+
+// Most weights stay at zero, and their columns are never needed.
+void SimplexQp::scale_column(const SimplexProblem& problem, Index j) {
+  if (std::exchange(has_column_[j], 1) != 0) return;
+  const Index k = problem.usable[j];
+  const double* row = problem.q.data() + triangle_size(k);
+  double* column = &h_[j * n_];
+  for (Index i = 0; i <= j; ++i) column[i] = row[problem.usable[i]] * scale_[j] * scale_[i];
+  for (Index i = j + 1; i < n_; ++i) {
+    column[i] = problem.q[triangle_size(problem.usable[i]) + k] * scale_[i] * scale_[j];
+  }
+  column[j] += kJitter;
 }
 
 // Each pass lowers the objective, so no set of free weights comes twice. The cap only guards
 // against a cycle caused by rounding, in which every point visited is optimal to rounding too.
-void SimplexQp::descend() {
+void SimplexQp::descend(const SimplexProblem& problem) {
   for (Index pass = 0; pass < 10 * n_ + 20; ++pass) {
     solve_free();
-    if (step_to_target() && !free_best_bound()) return;
+    if (!step_to_target()) continue;
+    if (!free_best_bound()) return;
+    scale_column(problem, free_.back());
   }
 }
 
@@ -118,7 +131,7 @@ bool SimplexQp::free_best_bound() {
     double gain = b_[i];
     double magnitude = std::abs(gain);
     for (const Index j : free_) {
-      const double term = h_[i * n_ + j] * u_[j];
+      const double term = h_[j * n_ + i] * u_[j];
       gain -= term;
       magnitude += std::abs(term);
     }

@@ -26,13 +26,15 @@ class SimplexQp {
 
  private:
   void scale_problem(const SimplexProblem& problem, Values start);
-  void descend();
+  void scale_column(const SimplexProblem& problem, Index j);
+  void descend(const SimplexProblem& problem);
   void solve_free();
   bool step_to_target();
   bool free_best_bound();
 
   Index n_ = 0;
-  Vector h_;  // scaled Q plus the jitter, n_ x n_
+  Vector h_;  // scaled Q plus the jitter, n_ x n_, in the columns that were ever free
+  std::vector<int> has_column_;
   Vector scale_;
   Vector b_;
   Vector u_;

@@ -1,0 +1,50 @@
+# Columns without units, for the learners that serve subjects of any size; see
+# src/core/features/scaled.h.
+
+# The blocks of the columns that the core makes from the outcome alone, in its order.
+scaled_blocks <- rep(c("plain", "bent"), c(3, 39))
+
+# What each term of the fit's formula is measured in, as the core's codes: 1 for a level of the
+# outcome such as a lag, 2 for a spread of it, and 0 for anything else.
+scaled_terms <- function(planner) {
+  source <- match(code_text(planner$outcome), names(planner$sources))
+  blocks <- planner$main_blocks[!startsWith(planner$main_blocks, "none(")]
+  vapply(blocks, function(block) {
+    variable <- planner$variables[[block]]
+    if (!is.symbol(variable$code) || is.null(variable$summaries)) {
+      return(0L)
+    }
+    summary <- planner$summaries[[variable$summaries[[1]][1]]]
+    if (!summary$source %in% source || summary$name %in% c("time_since", "reported", "peers")) {
+      return(0L)
+    }
+    if (endsWith(summary$name, "sd")) 2L else 1L
+  }, 0L)
+}
+
+# Returns the `subjects`' states; each row's `level`, `scale` and `usual` scale as of its origin;
+# and a `design` and its columns `x`, as features_step() does.
+scaled_step <- function(subjects, batch, scaling, features, plan) {
+  columns <- features$design$columns
+  terms <- which(columns$block %in% names(plan$scaled_terms))
+  # The last outcome is the level itself.
+  terms <- terms[columns$name[terms] != paste0(code_text(plan$outcome), "_lag1")]
+  kinds <- unname(plan$scaled_terms[columns$block[terms]])
+  result <- core_scaled_features(batch, subjects, scaling, features$x[terms], kinds)
+  owner <- rep(terms, 1 + (kinds == 0))
+  block <- c(scaled_blocks, rep("terms", length(owner)))
+  unknown <- rep(NA_character_, length(block))
+  design <- list(
+    columns = list(
+      block = block, level = rep("", length(block)), name = block, factor = unknown,
+      tick = c(numeric(length(scaled_blocks)), columns$tick[owner])
+    ),
+    order = c(
+      seq_along(scaled_blocks), length(scaled_blocks) + order(match(owner, features$design$order))
+    )
+  )
+  list(
+    subjects = result$states, level = result$level, scale = result$scale, usual = result$usual, design = design,
+    x = result$x
+  )
+}

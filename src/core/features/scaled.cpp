@@ -1,0 +1,204 @@
+#include "core/features/scaled.h"
+
+#include <functional>
+
+#include "core/features/covariate_scale.h"
+#include "core/panel/backlog.h"
+#include "core/panel/subject_lots.h"
+
+namespace posl {
+namespace {
+
+// What the last reading is compared with. The moving means come first.
+enum Reference : Index { kSlow, kMedium, kFast, kLag2, kLag3, kReferences };
+constexpr std::array<double, kLag2> kRates{0.02, 0.1, 0.3};
+
+// What the distances are multiplied by: how long the wait is beside the subject's usual one, how
+// new the subject is, how rough it is lately, and how large its changes are beside its level.
+enum Context : Index { kGap, kYouth, kRoughness, kNoise, kContexts };
+
+// The order of the outcome's columns. Each distance has two hinges, and each context is followed by
+// its products with the distances.
+enum Column : Index {
+  kHinges = kReferences,
+  kProducts = 3 * kReferences,
+  kToZero = kProducts + kContexts * (1 + kReferences),
+  kToCentre,
+  kYoungToCentre
+};
+static_assert(kOutcomeColumns == kYoungToCentre + 1);
+
+constexpr Index column_of(Index context) { return kProducts + context * (1 + kReferences); }
+
+// In scales: where the regression may bend, and beyond which a distance counts no further.
+constexpr double kKnot = 1.5;
+constexpr double kFarthest = 20;
+// A subject this far from zero, or from a typical subject, is not drawn toward it.
+constexpr double kFarthestPull = 15;
+constexpr double kGapRate = 0.02;
+constexpr double kFarthestLogGap = 3;
+constexpr double kLeastLogGap = 1e-6;
+constexpr double kLeastNoise = 0.01;
+constexpr double kUsualLogNoise = -2;
+
+// Keeps one subject's past, and gives the columns of its rows.
+class ScaledPast {
+ public:
+  ScaledPast(const ScaledInput& input, const ScaledOutput& output)
+      : input_(input),
+        output_(output),
+        backlog_(kTerms + input.terms.width()),
+        covariates_(input.terms.width()) {}
+
+  // Writes all but the hinges and the products.
+  void step(Index row) {
+    backlog_.release(input_.known[row], [this](const double* past) { absorb(past); });
+    double* waiting = backlog_.push();
+    waiting[kReading] = input_.reading[row];
+    waiting[kScale] = input_.scale[row];
+    waiting[kUsual] = input_.usual[row];
+    waiting[kCentre] = input_.centre[row];
+    waiting[kFresh] = input_.fresh[row];
+    waiting[kTime] = input_.time[row];
+    input_.terms.copy_row(row, waiting + kTerms);
+    output_.level[row] = last_;
+    output_.scale[row] = scale_ > 0 ? scale_ : kMissing;
+    output_.usual[row] = usual_;
+    if (scale_ > 0) {
+      write_outcome(row);
+      write_terms(row, waiting + kTerms);
+    } else {
+      for (const Output column : output_.columns) column[row] = 0;
+    }
+  }
+
+  void io(Archive& archive) {
+    backlog_.io(archive);
+    for (double* number :
+         {&readings_, &since_, &last_, &scale_, &usual_, &centre_, &time_, &log_gap_}) {
+      archive.number(*number);
+    }
+    require_intact(readings_ >= 0);
+    archive.fixed(references_);
+    Index stored = covariates_.size();
+    archive.count(stored, covariates_.size());
+    for (Index j = 0; j < covariates_.size(); ++j) {
+      if (input_.kinds[j] != TermKind::kOther) continue;
+      if (j < stored) {
+        covariates_[j].io(archive);
+      } else {
+        covariates_[j].start_from_zeros(readings_);
+      }
+    }
+  }
+
+ private:
+  enum Field : Index { kReading, kScale, kUsual, kCentre, kFresh, kTime, kTerms };
+
+  // Each rate is at least one over the count, so a moving mean starts as a plain one.
+  void absorb(const double* past) {
+    const double reading = past[kReading];
+    if (std::isnan(reading)) return;
+    if (readings_ > 0) {
+      log_gap_ += std::max(kGapRate, 1 / readings_) * (std::log(past[kTime] - time_) - log_gap_);
+    }
+    ++readings_;
+    since_ = past[kFresh] != 0 ? 1 : since_ + 1;
+    if (since_ == 1) {
+      references_.fill(reading);
+    } else {
+      references_[kLag3] = references_[kLag2];
+      references_[kLag2] = last_;
+      for (Index m = 0; m < kRates.size(); ++m) {
+        references_[m] += std::max(kRates[m], 1 / since_) * (reading - references_[m]);
+      }
+    }
+    for (Index j = 0; j < covariates_.size(); ++j) {
+      if (input_.kinds[j] == TermKind::kOther) covariates_[j].add(past[kTerms + j]);
+    }
+    last_ = reading;
+    scale_ = past[kScale];
+    usual_ = past[kUsual];
+    centre_ = past[kCentre];
+    time_ = past[kTime];
+  }
+
+  double distance(double value) const { return clip((value - last_) / scale_, kFarthest); }
+
+  double pull(double value) const {
+    return std::abs(value - last_) < kFarthestPull * scale_ ? distance(value) : 0;
+  }
+
+  void write_outcome(Index row) const {
+    const auto put = [&](Index column, double value) { output_.columns[column][row] = value; };
+    for (Index r = 0; r < kReferences; ++r) put(r, distance(references_[r]));
+    const double wait = (input_.time[row] - time_) / input_.horizon;
+    const double log_gap = readings_ > 1 ? std::log(wait) - log_gap_ : 0;
+    const double youth = 1 / std::sqrt(since_);
+    put(column_of(kGap), std::abs(log_gap) > kLeastLogGap ? clip(log_gap, kFarthestLogGap) : 0);
+    put(column_of(kYouth), youth);
+    put(column_of(kRoughness), std::log(scale_ / usual_));
+    put(column_of(kNoise),
+        std::log(kLeastNoise + scale_ / (scale_ + std::abs(last_))) - kUsualLogNoise);
+    put(kToZero, pull(0));
+    put(kToCentre, pull(centre_));
+    put(kYoungToCentre, pull(centre_) * youth);
+  }
+
+  void write_terms(Index row, const double* terms) const {
+    const Output* column = output_.columns.data() + kOutcomeColumns;
+    for (Index j = 0; j < covariates_.size(); ++j) {
+      if (input_.kinds[j] != TermKind::kOther) {
+        const double from = input_.kinds[j] == TermKind::kSpread ? last_ : 0;
+        (*column++)[row] = std::isnan(terms[j]) ? 0 : distance(from + terms[j]);
+        continue;
+      }
+      // A covariate's effect does not come and go with the scale, so it follows the usual scale.
+      for (const double value : covariates_[j].standardise(terms[j])) {
+        (*column++)[row] = value * usual_ / scale_;
+      }
+    }
+  }
+
+  const ScaledInput& input_;
+  const ScaledOutput& output_;
+  Backlog backlog_;
+  double readings_ = 0;
+  double since_ = 0;  // readings since the means started again
+  double last_ = kMissing;
+  double scale_ = kMissing;
+  double usual_ = kMissing;
+  double centre_ = kMissing;
+  double time_ = kMissing;
+  double log_gap_ = 0;  // a moving mean of the log time between readings
+  std::array<double, kReferences> references_{};
+  std::vector<CovariateScale> covariates_;
+};
+
+// The hinges and the products of one distance.
+void bend(const std::vector<Output>& columns, Index reference) {
+  const Values distance = columns[reference];
+  std::transform(distance.begin(), distance.end(), columns[kHinges + 2 * reference].begin(),
+                 [](double x) { return std::max(x - kKnot, 0.0); });
+  std::transform(distance.begin(), distance.end(), columns[kHinges + 2 * reference + 1].begin(),
+                 [](double x) { return std::min(x + kKnot, 0.0); });
+  for (Index context = 0; context < kContexts; ++context) {
+    const Index at = column_of(context);
+    std::transform(distance.begin(), distance.end(), columns[at].begin(),
+                   columns[at + 1 + reference].begin(), std::multiplies<>());
+  }
+}
+
+}  // namespace
+
+States scaled_features(Flags subject, const StoredStates& stored, const ScaledInput& input,
+                       const ScaledOutput& output, Workers& workers) {
+  States states = run_subjects(
+      subject, stored, workers, [&] { return ScaledPast(input, output); },
+      [](ScaledPast& past, Index row) { past.step(row); });
+  workers.run(kReferences, subject.size(),
+              [&](Index reference) { bend(output.columns, reference); });
+  return states;
+}
+
+}  // namespace posl

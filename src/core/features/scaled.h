@@ -1,0 +1,52 @@
+// Columns without units, for regressions that serve subjects of any size.
+//
+// The outcome becomes its change from the last reading, in the subject's scale. The columns are the
+// distances of earlier readings and of moving means from the last reading, in the same scale, and
+// the formula's own terms.
+#ifndef POSL_CORE_FEATURES_SCALED_H
+#define POSL_CORE_FEATURES_SCALED_H
+
+#include "core/base/archive.h"
+#include "core/base/workers.h"
+
+namespace posl {
+
+// What a column of the formula is measured in: anything, the outcome's level as a lag is, or its
+// spread. In the order of R/features-scaled.R.
+enum class TermKind : int { kOther, kLevel, kSpread };
+
+// The first five are those of OutcomeColumns, after the row.
+struct ScaledInput {
+  Values reading;  // missing if the row is no reading
+  Values scale;
+  Values usual;
+  Values centre;
+  Values fresh;
+  Values time;
+  Values known;  // see Origins
+  double horizon = 1;
+  Columns terms;
+  std::vector<TermKind> kinds;  // one for each term
+};
+
+// The columns that come from the outcome alone. The first three are the distances of the moving
+// means. The others let the regression bend, and depend on the time gap and on the kind of series.
+constexpr Index kOutcomeColumns = 42;
+
+struct ScaledOutput {
+  // The last reading and the scales as of each row's origin, missing if there was none.
+  Output level;
+  Output scale;
+  Output usual;
+  // The outcome's columns. Then each term has one, or two if it is of another kind: its value now
+  // and at the last reading. All are 0 where `scale` is missing.
+  std::vector<Output> columns;
+};
+
+// `subject` counts from 1.
+States scaled_features(Flags subject, const StoredStates& stored, const ScaledInput& input,
+                       const ScaledOutput& output, Workers& workers);
+
+}  // namespace posl
+
+#endif

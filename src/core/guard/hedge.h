@@ -1,0 +1,33 @@
+// Leans on the last value for as long as the rule has not shown that it does better. Where nothing
+// beats that value, weights that are fitted to few rows would otherwise cost several per cent.
+#ifndef POSL_CORE_GUARD_HEDGE_H
+#define POSL_CORE_GUARD_HEDGE_H
+
+#include "core/base/archive.h"
+
+namespace posl {
+
+// The fields that PooledInput has too mean the same here.
+struct HedgeInput {
+  Flags subject;
+  Values tick;
+  Values age;
+  Values anchor;
+  Values weight;
+  // The last value's loss less that of the rule's forecast, missing if either has none. It is empty
+  // for rows that the rule learned from without forecasting them, as it does those of `history`.
+  Values lead;
+};
+
+struct HedgeStates {
+  Vector population;
+  States subjects;
+};
+
+// Writes the last value's share of each row's weight.
+HedgeStates run_hedge(const HedgeInput& input, Values population, const StoredStates& subjects,
+                      Output shares);
+
+}  // namespace posl
+
+#endif

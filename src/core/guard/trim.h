@@ -1,0 +1,57 @@
+// Keeps a candidate that is plainly absurd for one subject out of that subject's forecast, and
+// bounds what any one row can teach the rule.
+//
+// A candidate is absurd if its latest errors for the subject were many scales larger than the best
+// candidate's, or if its forecast lies very far from where the subject is. The candidate with the
+// best record then stands in for it. The rule only sees the stand-in, so this works for every rule,
+// and leaves the candidate's shared record unspoilt for the subjects that it suits.
+#ifndef POSL_CORE_GUARD_TRIM_H
+#define POSL_CORE_GUARD_TRIM_H
+
+#include "core/base/archive.h"
+#include "core/base/workers.h"
+
+namespace posl {
+
+struct TrimSettings {
+  double tau = kMissing;  // the quantile that is forecast; missing if the loss has no kink
+  bool linear = false;    // whether the rule's weights need not sum to 1
+  // Factors for the limits at which a candidate is absurd, and at which a row lies far out.
+  double absurd = 1;
+  double far = 1;
+  double horizon = 1;
+  bool prompt = false;  // whether every row is its own anchor
+};
+
+// The fields that PooledInput has too mean the same here.
+struct TrimInput {
+  Columns candidates;
+  Flags subject;
+  Values tick;
+  Values age;
+  Values anchor;
+  Values y;
+  Values weight;
+  Values reading;  // the clean outcome, missing if the row does not move the subject's level
+  Values scale;    // the subject's before the row, missing if it has none
+  Values unit;     // in which the row's errors count; never missing
+};
+
+struct TrimResult {
+  Vector population;
+  States subjects;
+  // A line for each absurd forecast, in order of the rows: its row, its candidate and its stand-in,
+  // all from 1, and the forecast that the rule is to see in its place.
+  std::vector<int> row;
+  std::vector<int> absurd;
+  std::vector<int> stand_in;
+  Vector seen_as;
+};
+
+// `influence` gets a factor from 0 to 1 for each row's weight.
+TrimResult run_trim(const TrimSettings& settings, const TrimInput& input, Values population,
+                    const StoredStates& subjects, Output influence, Workers& workers);
+
+}  // namespace posl
+
+#endif

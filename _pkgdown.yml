@@ -71,6 +71,7 @@ articles:
     contents:
       - posl
       - input
+      - guard
       - quantiles
       - outcomes
       - streams

@@ -23,7 +23,7 @@ simulation <- function() {
   test <- sim_benkeser(sized(1e5, 1000))
   runs <- each_repeat(500, function() {
     fit <- with_ensembles(
-      online_sl, benkeser_formula, sim_benkeser(200), benkeser_learners(),
+      as_published(online_sl), benkeser_formula, sim_benkeser(200), benkeser_learners(),
       loss = loss_log(), cv = cv_rolling_origin(100), ensembles = super_learners
     )
     risks <- NULL
@@ -62,7 +62,7 @@ hepatitis <- function() {
   last <- reports$time >= sort(reports$time, decreasing = TRUE)[1000]
   top <- max(reports$y)
   fit <- with_ensembles(
-    online_sl, y ~ 1, reports[reports$time > 104 & !last, ], nine_models(),
+    as_published(online_sl), y ~ 1, reports[reports$time > 104 & !last, ], nine_models(),
     id = "id", time = "time", step = 1, history = reports[reports$time <= 104, ],
     loss = loss_log(c(0, top)), ensembles = super_learners
   )

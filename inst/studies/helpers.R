@@ -88,3 +88,8 @@ draw_curves <- function(x, y, main, xlab, ylab, log = "") {
 with_ensembles <- function(entry, ..., ensembles) {
   quietly(entry(..., ensembles = ensembles, rule = rule_average()))
 }
+
+# posl() or online_sl() as the papers have them: without the guard, and with no limit on forecasts.
+as_published <- function(entry) {
+  function(...) entry(..., guard = FALSE, range = c(-Inf, Inf))
+}

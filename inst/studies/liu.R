@@ -22,8 +22,8 @@ figures <- c(
 compare <- function(name, formula, data, time) {
   readings <- 1:8
   held_out <- data$id %% 5 == 0
-  run <- function(...) {
-    table <- average_mape(readings = readings, quietly(posl(
+  run <- function(..., entry = as_published(posl)) {
+    table <- average_mape(readings = readings, quietly(entry(
       formula, data[held_out, ], "id", time,
       history = data[!held_out, ], loss = loss_percentage(), ...
     )))
@@ -40,7 +40,7 @@ compare <- function(name, formula, data, time) {
       rule = rule_average()
     )[, -1],
     run(historical = others, individual = list(), rule = rule_average())[, -1],
-    all_defaults = run()[, 1]
+    all_defaults = run(entry = posl)[, 1]
   )
   cat("Average MAPE, by the first reading that is scored\n")
   print(round(t(mape), 2))

@@ -22,7 +22,7 @@ library_of <- function(refit) {
 }
 
 personalised <- function(panel, ...) {
-  quietly(posl(
+  quietly(as_published(posl)(
     formula, panel[panel$target, ], "id", "time", panel[!panel$target, ],
     historical = library_of(Inf), individual = library_of(20), ...
   ))
@@ -36,7 +36,7 @@ one_scenario <- function(scenario) {
   vfold <- super_learner(formula, history, library_of(NULL), outer = FALSE)
   forecasts <- cbind(
     POSL = fitted(fit), `POSL, default rule` = fitted(personalised(panel)),
-    `Online SL` = fitted(quietly(online_sl(
+    `Online SL` = fitted(quietly(as_published(online_sl)(
       formula, target, library_of(NULL),
       id = "id", time = "time", history = history
     ))),
@@ -115,7 +115,7 @@ blood_pressure <- function() {
   ))
   names(individual) <- paste0("own_", names(individual))
   own <- posl_ensemble(pooling = pool_none(), decay = decay_plateau())
-  fit <- quietly(posl(
+  fit <- quietly(as_published(posl)(
     map ~ lags(map, 1:5) + lags(hr, 1:2) + rolling_mean(map, 12) + age + sex,
     icu[icu$id %in% patients, ], "id",
     history = icu[icu$id %in% others, ], historical = historical, individual = individual,

@@ -13,7 +13,7 @@ gdp <- function() {
     paper = lrn_growing(epoch = 16, n = length(y), switches = 15),
     default = lrn_growing(epoch = 16), all = lrn_glm()
   )
-  fit <- online_sl(y ~ lags(y, 1:12), data.frame(y), learners)
+  fit <- as_published(online_sl)(y ~ lags(y, 1:12), data.frame(y), learners)
   # The rival has seen the whole series. The paper gives no smoothness for its spline, and
   # cross-validation all but interpolates, so it has a degree of freedom for each epoch.
   trend <- smooth.spline(year, y, df = 16)

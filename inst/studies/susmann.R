@@ -59,7 +59,7 @@ online <- function() {
     runs <- each_repeat(50, function() {
       data <- sim_susmann(2 * half, rho)
       data$before <- c(0, head(data$y, -1))
-      stream <- quietly(posl(
+      stream <- quietly(as_published(posl)(
         reformulate(c(covariates, "before"), "y"), data,
         historical = learners, individual = list(), loss = loss, rule = rule_boa()
       ))

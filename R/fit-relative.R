@@ -3,6 +3,10 @@
 
 # `last` has each subject's state. `totals` and `relative` have an element for each quantile.
 risk_step <- function(totals, last, relative, batch, outputs, loss) {
+  # An empty state would pass for a new subject's.
+  for (states in c(list(last), relative)) {
+    if (!all(vapply(states[lengths(states) == 0], is.null, NA))) stop_damaged()
+  }
   last <- core_last_values(batch, last)
   if (batch$mode == "history") {
     return(list(totals = totals, last = last$states, relative = relative))

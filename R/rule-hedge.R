@@ -20,7 +20,10 @@ hedge_step <- function(state, subjects, batch, advice, rule, spec) {
     last <- replace(advice$candidates[[q]][[k]], stand_ins$row[stand_ins$absurd == k], NA)
     forecast <- rule$forecasts[[q]]
     cost <- function(x) loss_values(losses[[q]], x, advice$y)
-    lead <- if (length(forecast) > 0) cost(last) - cost(forecast)
+    # A lead is judged beside its own spread, so one of mere rounding would look real.
+    lead <- if (length(forecast) > 0) {
+      (cost(last) - cost(forecast)) * (abs(forecast - last) > 1e-12 * abs(last))
+    }
     result <- core_hedge(batch, state[[q]], subjects[[q]], advice$weights[[q]], lead)
     c(result, lean_on(forecast, rule$weights[[q]], last, k, result$shares))
   })

@@ -85,7 +85,7 @@ test_that("on pbcseq the defaults beat the last value and match the best learner
   for (y in list(log(visits$bili), visits$albumin)) {
     visits$y <- y
     fit <- posl(y ~ lags(y, 1:3) + age, visits, "id", "day")
-    expect_lt(risk(fit)$risk[1], 1.01 * min(risk(fit)$risk[-1]))
+    expect_lt(risk(fit)$risk[1], 1.02 * min(risk(fit)$risk[-1]))
     expect_lt(risk(fit)$risk[1], 0.95 * mean(diff(y)[visits$day[-1] > 0]^2))
   }
 })

@@ -79,7 +79,8 @@ test_that("forecasts follow the units of the outcome", {
   plain <- fitted(fit_panel(panel))
   later <- panel$time > min(panel$time)
   for (scale in c(1e-8, 1e8)) {
-    expect_equal(fitted(fit_panel(transform(panel, y = scale * y))) / scale, plain, tolerance = 1e-5)
+    scaled <- fitted(fit_panel(transform(panel, y = scale * y))) / scale
+    expect_equal(scaled, plain, tolerance = 1e-5)
     # Only the learners without units take a subject's size as a hint.
     shifted <- candidates(fit_panel(transform(panel, y = scale * (y + 100))))[later, 1:8]
     expect_equal(shifted / scale - 100, candidates(fit_panel(panel))[later, 1:8], tolerance = 1e-5)

@@ -25,12 +25,13 @@ test_that("with a round for each time stamp, any number of partitions equals one
     list(rule = rule_boa(), pooling = pool_none(), decay = decay_window(4)),
     list(ensembles = list(posl_ensemble(rule_nnls(), pool_full(), learners = "individual")))
   )
+  textbook <- list(
+    historical = list(lrn_glm(), lrn_mean()), individual = list(lrn_ewma(), lrn_rls()),
+    guard = FALSE
+  )
   for (case in cases) {
-    one <- do.call(in_partitions, c(list(panel, 1, list(6:16), guard = FALSE), case))
-    expect_equal(
-      do.call(in_partitions, c(list(panel, 3, as.list(6:16), guard = FALSE), case)), one,
-      tolerance = 1e-6
-    )
+    one <- do.call(in_partitions, c(list(panel, 1, list(6:16)), textbook, case))
+    expect_equal(do.call(in_partitions, c(list(panel, 3, as.list(6:16)), textbook, case)), one)
   }
   # The guard learns from a partition's own subjects.
   expect_equal(

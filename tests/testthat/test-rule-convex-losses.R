@@ -111,7 +111,10 @@ test_that("in posl() they are optimal for the weighted rows of all subjects", {
   skip_if_not_installed("lpSolve")
   panel <- make_panel()
   panel$w <- rexp(nrow(panel))
-  fit <- fit_panel(panel, loss = loss_absolute(), pooling = pool_full(), weights = "w")
+  fit <- fit_panel(
+    panel,
+    loss = loss_absolute(), pooling = pool_full(), weights = "w", guard = FALSE
+  )
   expect_exact(
     weights(fit), candidates(fit) - panel$y, 0.5,
     rows = which(panel$time > 4),

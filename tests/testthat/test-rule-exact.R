@@ -12,7 +12,7 @@ combine <- function(y, forecasts, ..., pooling = pool_none()) {
   posl(
     y ~ 1, data, "id", "time",
     history = transform(data, id = "old"), historical = learners, individual = list(),
-    pooling = pooling, ...
+    pooling = pooling, guard = FALSE, ...
   )
 }
 
@@ -104,7 +104,11 @@ test_that("non-negative weights agree with quadprog", {
     theirs <- quadprog::solve.QP(crossprod(x[past, ]), crossprod(x[past, ], y[past]), diag(5))
     expect_lt(max(abs(ours[row, ] - theirs$solution)), 1e-8)
   }
-  expect_equal(unname(weights(combine(y + 10, -x[, 1:2] - 10, rule = rule_nnls()))[50, ]), c(0, 0))
+  expect_warning(
+    opposed <- combine(y + 10, -x[, 1:2] - 10, rule = rule_nnls()),
+    class = "posl_warning_trouble"
+  )
+  expect_equal(unname(weights(opposed)[50, ]), c(0, 0))
 })
 
 test_that("the discrete rule follows the least weighted loss", {

@@ -222,7 +222,9 @@ test_that("every rule works with every decay, and a decay helps after a change",
 test_that("in posl(), a rule is the one of mixture(), and partial pooling blends its weights", {
   panel <- make_panel(subjects = 2, times = 30, ragged = FALSE)
   history <- make_history()
-  run <- function(rule, pooling) fit_panel(panel, history = history, rule = rule, pooling = pooling)
+  run <- function(rule, pooling) {
+    fit_panel(panel, history = history, rule = rule, pooling = pooling, guard = FALSE)
+  }
   own <- panel$id == "s1"
   for (rule in Filter(function(rule) !rule$keeps_rows, all_rules())) {
     fit <- run(rule, pool_none())

@@ -1,5 +1,6 @@
 three_learners <- function(data, ...) {
-  fit_panel(data, historical = list(lrn_glm()), individual = list(lrn_last(), lrn_mean()), ...)
+  own <- list(lrn_last(), lrn_mean())
+  fit_panel(data, historical = list(lrn_glm()), individual = own, guard = FALSE, ...)
 }
 
 # Convex weights the slow way. `counts(row)` gives each row's weight in that row's risk.
@@ -93,7 +94,7 @@ test_that("adaptive pooling personalises when subjects differ, and pools when th
         posl(
           y ~ 1, panel, "id", "time",
           historical = lrn_mean(), individual = learners,
-          pooling = pooling
+          pooling = pooling, guard = FALSE
         )
       )$risk[1]
     }, 0)

@@ -18,7 +18,8 @@ test_that("the baselines equal their formulas", {
 switching <- function(panel, decay, ...) {
   fit_panel(
     panel,
-    rule = rule_select(), pooling = pool_none(), decay = decay, history = make_history(), ...
+    rule = rule_select(), pooling = pool_none(), decay = decay, history = make_history(),
+    guard = FALSE, ...
   )
 }
 

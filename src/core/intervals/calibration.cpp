@@ -19,17 +19,21 @@ constexpr double kLeastOfLifetime = 0.05;
 
 // In units, an error counts for no more than this at horizon 1. It bounds a wild one's effect.
 constexpr double kLargestError = 10;
+// A subject's unit settles over about this many rows, and changes by less than this factor a row.
+constexpr double kLearningUnit = 30;
+constexpr double kLeap = 3;
 
 // For normal errors, their mean size over its geometric mean.
 constexpr double kMeanOfGeometric = 1.5;
 
 // Rows without a past, whose errors are of another size, are counted apart. Where there are units,
 // the first two kinds are kept as logarithms, which one large subject or wild value barely moves.
-enum class Errors : Index { kFirst, kLater, kLaterInUnits };
+// The last kind only counts the rows that were not a subject's first.
+enum class Errors : Index { kFirst, kLater, kLaterInUnits, kChanges };
 
 struct Population {
   Population(Index entry_size, bool has_units)
-      : sizes(has_units ? 6 : 4), open_sizes(sizes.size()), recent(entry_size) {}
+      : sizes(has_units ? 8 : 4), open_sizes(sizes.size()), recent(entry_size) {}
 
   double scale(Errors errors) const {
     const Index at = 2 * static_cast<Index>(errors);
@@ -70,9 +74,21 @@ struct Subject {
     ++rows;
   }
 
+  // A young unit that drifts is only being learned, so past errors keep their size. One that leaps
+  // shows a subject of a new size, and they leap with it.
+  void move_unit(double next) {
+    const double factor = unit / next;
+    if (rows < kLearningUnit && factor < kLeap && factor * kLeap > 1) {
+      moving_sum *= factor;
+      lifetime_sum *= factor;
+    }
+    unit = next;
+  }
+
   void io(Archive& archive) {
     for (double* number : {&rows, &lifetime_sum, &moving_sum, &moving_mass})
       archive.number(*number);
+    if (has_unit) archive.number(unit);
     scores.io(archive);
     entries.io(archive);
     calibrator->io(archive);
@@ -81,6 +97,8 @@ struct Subject {
   std::unique_ptr<Calibrator> calibrator;
   OwnScores scores;
   Anchored entries;  // the scale, then a proposal; either may be missing
+  bool has_unit;
+  double unit = kMissing;  // that the sums are in
   double rows = 0;
   double lifetime_sum = 0;
   double moving_sum = 0;
@@ -101,7 +119,7 @@ class Calibration {
     for (const Values stored : job.stored_subjects) {
       subjects_.push_back({CalibratorRegistry::make(job.spec, rows.instructions),
                            OwnScores(job.spec.count("window", 1)),
-                           Anchored(1 + newcomer_->proposal_size())});
+                           Anchored(1 + newcomer_->proposal_size()), has_units()});
       load(subjects_.back(), stored);
     }
   }
@@ -110,6 +128,10 @@ class Calibration {
     require_intact(static_cast<Index>(rows_.subject[row] - 1) < subjects_.size());
     Subject& subject = subjects_[rows_.subject[row] - 1];
     if (shares()) open_tick(row, subject);
+    if (has_units()) {
+      subject.move_unit(rows_.unit[row]);
+      if (rows_.age[row] > 0) population_.add_size(Errors::kChanges, 0);
+    }
     const Scores scores(subject.scores.sorted(), population_.scores, strength_);
     if (rows_.sets_weights[row] != 0 || subject.entries.empty()) {
       const double scale = has_past(rows_.age[row] + static_cast<double>(rows_.horizon - 1))
@@ -144,8 +166,15 @@ class Calibration {
   double own_scale(Index row, const Subject& subject) const {
     if (!has_units()) return subject.scale(population_.scale(Errors::kLater));
     if (std::isnan(rows_.unit[row])) return first_scale();
-    return rows_.unit[row] * subject.scale(population_.scale(Errors::kLaterInUnits));
+    if (!unit_is_informed()) return kMissing;
+    const double prior = population_.scale(Errors::kLaterInUnits);
+    const double of_a_walk = std::sqrt(static_cast<double>(rows_.horizon));
+    return rows_.unit[row] * subject.scale(std::isnan(prior) ? of_a_walk : prior);
   }
+
+  // Until some subject has been seen to change, a unit is a blind guess. Errors counted in it would
+  // mislead every later scale.
+  bool unit_is_informed() const { return !std::isnan(population_.scale(Errors::kChanges)); }
 
   void add_size(Index row, Subject& subject, double size) {
     const bool with_past = has_past(rows_.age[row]);
@@ -156,7 +185,7 @@ class Calibration {
       return;
     }
     if (size > 0) population_.add_size(errors, std::log(size));
-    if (!with_past || std::isnan(rows_.unit[row])) return;
+    if (!with_past || std::isnan(rows_.unit[row]) || !unit_is_informed()) return;
     const double in_units =
         std::min(size / rows_.unit[row], kLargestError * static_cast<double>(rows_.horizon));
     subject.add_size(in_units);

@@ -1,5 +1,5 @@
-# Columns without units, for the learners that serve subjects of any size; see
-# src/core/features/scaled.h.
+# Columns without units, for the learners that serve subjects of any size. They are made
+# in src/core/features/scaled.h.
 
 # The blocks of the columns that the core makes from the outcome alone, in its order.
 scaled_blocks <- rep(c("plain", "bent"), c(3, 39))
@@ -44,7 +44,7 @@ scaled_step <- function(subjects, batch, scaling, features, plan) {
     )
   )
   list(
-    subjects = result$states, level = result$level, scale = result$scale, usual = result$usual, design = design,
-    x = result$x
+    subjects = result$states, level = result$level, scale = result$scale, usual = result$usual,
+    design = design, x = result$x
   )
 }

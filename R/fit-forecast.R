@@ -94,7 +94,8 @@ forecast_ahead <- function(fit, rows, ahead) {
       forecast[at[reaching == h], ] <- matrix(unlist(columns), length(at))[reaching == h, ]
     }
     for (outcome in seq_len((round > 1) * length(corridors))) {
-      forecast[at, outcome] <- within_corridor(forecast[at, outcome], corridors[[outcome]], rows, at)
+      corridor <- corridors[[outcome]]
+      forecast[at, outcome] <- within_corridor(forecast[at, outcome], corridor, rows, at)
     }
     if (round < length(rounds)) {
       imagined <- imagine_outcomes(spec, slice, matrix_columns(forecast[at, , drop = FALSE]))

@@ -137,7 +137,9 @@ lane_step <- function(state, slots, at, batch, scalings, limits, spec) {
     stacked$state$trims
   )
   if (batch$mode %in% c("stream", "history")) {
-    risks <- risk_step(state$totals, slots[[at$last]], slots[at$relative], batch, outputs, spec$loss)
+    risks <- risk_step(
+      state$totals, slots[[at$last]], slots[at$relative], batch, outputs, spec$loss
+    )
     state["totals"] <- list(risks$totals)
     slots[c(at$last, at$relative)] <- c(list(risks$last), risks$relative)
   }

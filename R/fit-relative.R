@@ -32,7 +32,8 @@ least_relative_rows <- 5
 relative_ratios <- function(fit, keys = store_keys(fit$state$subjects)) {
   slots <- subject_slots(fit, keys)
   forecasters <- 1 + length(fit$spec$library$names)
-  places <- lapply(seq_len(lane_count(fit$spec)), function(lane) lane_slots(fit$spec, lane)$relative)
+  lanes <- seq_len(lane_count(fit$spec))
+  places <- lapply(lanes, function(lane) lane_slots(fit$spec, lane)$relative)
   lapply(slots[unlist(places)], function(sums) {
     sums[lengths(sums) == 0] <- list(numeric(1 + 2 * forecasters))
     if (any(lengths(sums) != 1 + 2 * forecasters)) stop_damaged()

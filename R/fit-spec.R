@@ -31,7 +31,8 @@ complete_spec <- function(spec, formula, parts, data, history) {
 plan_outcome <- function(spec, planner, parts, data, history) {
   layout <- spec$layout
   # The log loss suits events and proportions alike, so it treats them alike.
-  spec$event <- spec$loss$name != "log" && all(vapply(planner$outcomes, is_event, NA, data, history))
+  spec$event <- spec$loss$name != "log" &&
+    all(vapply(planner$outcomes, is_event, NA, data, history))
   setting <- list(
     guard = spec$guard, event = spec$event, range = fixed_range(spec),
     loss = spec$loss, outcome = planner$outcome, outcomes = planner$outcomes, step = layout$step,

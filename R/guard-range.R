@@ -41,8 +41,8 @@ add_sightings <- function(seen, y, tick) {
   seen
 }
 
-# The `lower` and `upper` limit of the forecasts with these origins: one number each, or one for each
-# origin. Without a `range` of the user's, they follow from the outcomes that had been `seen`.
+# The `lower` and `upper` limit of the forecasts with these origins: one number each, or one for
+# each origin. Without a `range` of the user's, they follow from the outcomes that had been `seen`.
 forecast_limits <- function(spec, seen, origin) {
   fixed <- fixed_range(spec) %||% c(-Inf, Inf)
   if (!is.null(spec[["range"]])) {

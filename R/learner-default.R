@@ -48,7 +48,10 @@ scaled_learner <- function(learner, blocks = c("plain", "terms")) {
 
 # What a learner that reads `input` falls back on, or starts from.
 population_learner <- function(input) {
-  if (input == "scaled") scaled_learner(lrn_glm("gaussian", ridge = 20)) else reading(default_regression(), if (input == "raw") "raw" else "clean_columns")
+  if (input == "scaled") {
+    return(scaled_learner(lrn_glm("gaussian", ridge = 20)))
+  }
+  reading(default_regression(), if (input == "raw") "raw" else "clean_columns")
 }
 
 # It lets outcomes inform each other. For one outcome it gains too little for its time.

@@ -44,7 +44,8 @@ scaled_input <- function(batch, features, scaling) {
   weight[if (batch$mode == "imagine") TRUE else which(is.na(change))] <- 0
   batch$weight <- weight
   batch$y <- change
-  new_input(batch, features, c(features[c("level", "scale")], list(unscaled = which(is.na(features$scale)))))
+  unscaled <- which(is.na(features$scale))
+  new_input(batch, features, c(features[c("level", "scale")], list(unscaled = unscaled)))
 }
 
 # The input's `forecast` in the outcome's units. `fallback` serves the rows without a scale.

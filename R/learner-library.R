@@ -43,7 +43,8 @@ new_library <- function(historical, individual, planner, cv, setting) {
   learners <- unname(Map(bind_learner, learners, names, list(planner)))
   library <- share_learners(learners, roles, planner)
   library$order <- order(appended)
-  library[c("names", "roles", "default")] <- lapply(list(names, roles, unname(default)), `[`, library$order)
+  columns <- list(names = names, roles = roles, default = unname(default))
+  library[names(columns)] <- lapply(columns, `[`, library$order)
   fallback <- which(appended[library$order] & library$names == "own_last")
   if (length(fallback) > 0) library$fallback <- fallback
   # Learners without columns need no features of their own.

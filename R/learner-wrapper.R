@@ -44,7 +44,9 @@ settle_wrapper <- function(learner, setting) {
     )
   }
   learner$gives_mean <- all(means)
-  if (learner$name != "window") learner$keeps_rows <- any(learner$keeps_rows, gather(members, "keeps_rows"))
+  if (learner$name != "window") {
+    learner$keeps_rows <- any(learner$keeps_rows, gather(members, "keeps_rows"))
+  }
   ranges <- matrix(gather(members, "outcome_range"), 2)
   learner$outcome_range <- c(max(ranges[1, ]), min(ranges[2, ]))
   if (learner$name %in% c("growing", "retire")) {

@@ -71,7 +71,7 @@ add_ensembles <- function(spec, ensembles, planner) {
   spec
 }
 
-# Runs the ensembles, and appends their forecasts to each quantile's `candidates`. The `state` and the
+# Runs the ensembles, and appends their forecasts to each quantile's `candidates`. The `state` and
 # `subjects` have a part for the `rules` and one for the `trims`. In each, the subjects' states are
 # those of the first ensemble's quantiles, then those of the second's.
 ensembles_step <- function(state, subjects, batch, candidates, features, scaling, spec) {

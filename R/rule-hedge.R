@@ -1,5 +1,5 @@
-# Moves weight to the last value until the rule has shown that it does better; see
-# src/core/guard/hedge.h.
+# Moves weight to the last value until the rule has shown that it does better. The test is
+# in src/core/guard/hedge.h.
 
 # Only the default weighting is hedged: any other is one that the user chose.
 hedges <- function(spec) {

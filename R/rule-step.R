@@ -1,7 +1,8 @@
 # The rule stage: from candidates' forecasts to weights and one forecast for each row.
 #
-# `advice` is made by new_advice(). `state` and `subjects` have an element for each quantile. A state holds the
-# `population` and a store of `groups`. Without `forecasting`, the rows are only learned from.
+# `advice` is made by new_advice(). `state` and `subjects` have an element for each quantile.
+# A state holds the `population` and a store of `groups`. Without `forecasting`, the rows are only
+# learned from.
 rule_step <- function(state, subjects, batch, advice, features, spec, forecasting) {
   if (is_tuned(spec$decay)) {
     return(tuned_rule_step(state, subjects, batch, advice, features, spec))

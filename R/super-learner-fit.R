@@ -99,7 +99,7 @@ new_ensemble <- function(spec, models, forecasts, batch, weight) {
   ensemble <- list(models = models, offsets = offsets)
   experts <- ensemble_candidates(spec, ensemble, forecasts)[-1]
   if (is.null(spec$rule$blocks)) {
-    # A learner that never forecast, or whose last fit failed, would keep the weight it started with.
+    # A learner that never forecast, or whose last fit failed, would keep its first weight.
     failed <- vapply(models[-1], function(model) is.list(model) && !is.null(model$failure), NA)
     works <- !failed & !vapply(experts, function(x) all(is.na(x[at, ])), NA)
     if (!any(works)) works[] <- TRUE

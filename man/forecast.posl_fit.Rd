@@ -30,6 +30,10 @@ the outcomes. Direct forecasts are scored and usually better, so fit with \code{
 the far steps matter. Quantiles and intervals are direct only.
 }
 \details{
+A recursion can run away. So with the fit's \code{guard}, a recursive forecast stays within what the
+subject's range, typical change and recent rate of growth allow, and a warning says if it had to
+be held back.
+
 Without \code{newdata}, the future times are \code{step} apart or, without \code{step}, as far apart as the
 subject's recent rows typically were. Columns that are known in advance keep their last values.
 }

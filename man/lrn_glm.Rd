@@ -4,16 +4,13 @@
 \alias{lrn_glm}
 \title{Generalised linear model}
 \usage{
-lrn_glm(
-  family = c("gaussian", "binomial", "poisson"),
-  ridge = 0,
-  formula = NULL,
-  refit = NULL
-)
+lrn_glm(family = NULL, ridge = 0, formula = NULL, refit = NULL)
 }
 \arguments{
 \item{family}{\code{"gaussian"}, \code{"binomial"} or \code{"poisson"}, or that family of \pkg{stats} with its
-default link. Binomial outcomes lie between 0 and 1, and Poisson outcomes are not negative.}
+default link. \code{NULL} follows the loss: binomial under \code{loss_log()} with its default bounds,
+Poisson under \code{loss_poisson()}, and otherwise gaussian. Binomial outcomes lie between 0 and 1,
+and Poisson outcomes are not negative.}
 
 \item{ridge}{A number, at least 0. The penalty on the squared coefficients of the standardised
 columns, in rows: with \code{ridge = 5}, a linear model needs 5 rows to reach half of a slope.}

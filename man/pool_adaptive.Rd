@@ -51,6 +51,8 @@ or, with \code{step}, in steps since entry. The fit keeps sums for each age up t
 forecasts have done best over all subjects.
 }
 
+With the \code{guard} of \code{\link[=posl]{posl()}}, shared losses count in each subject's own scale.
+
 A group without losses uses the population's. With \code{history}, the population's and the groups'
 losses start from forecasts of it, cross-validated over subjects.
 }

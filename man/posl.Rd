@@ -22,6 +22,8 @@ posl(
   cv = cv_rolling_origin(),
   intervals = NULL,
   step = NULL,
+  range = NULL,
+  guard = TRUE,
   weights = NULL,
   control = posl_control()
 )
@@ -75,6 +77,14 @@ lie a whole number of steps apart. Dates and date-times also take text such as \
 \code{"2 weeks"} or \code{"15 mins"}. Any day of a month stands for the month, and days follow the wall
 clock through daylight saving.}
 
+\item{range}{\code{NULL}, or two increasing numbers: the lowest and highest value that the outcome can
+take. All forecasts, quantiles and bounds are kept within them, and an outcome outside is an
+error. With \code{NULL}, an outcome that has never been negative gets no negative forecast, and one
+that has only been 0 or 1 gets probabilities. \code{c(-Inf, Inf)} sets no limit.}
+
+\item{guard}{\code{TRUE} or \code{FALSE}: whether to protect the forecasts from subjects of very different
+sizes and from wild values. \code{FALSE} gives the methods as the papers have them.}
+
 \item{weights}{\code{NULL}, the name of a column, or a number for each row of \code{data}. Weights are not
 negative. They weigh a row's loss for the learners, the rule and \code{\link[=risk]{risk()}}.}
 
@@ -120,11 +130,34 @@ stamp have nothing to go by: their forecast is 0, and they are not scored.
    \code{own_ewma_slow}, \code{own_ewma}, \code{own_ewma_fast} \tab individual \tab EWMAs: 0.05, 0.2 and 0.5. \cr
    \code{own_regression} \tab individual \tab \code{lrn_rls(0.995, start = "pooled")}. \cr
    \code{pooled_quantile} \tab historical \tab For quantiles only: \code{\link[=lrn_quantile]{lrn_quantile()}} on the same summaries. \cr
+   \code{pooled_scaled} \tab historical \tab Least squares without units, on the terms and three EWMAs. \cr
+   \code{pooled_bent} \tab historical \tab The same, with bends and with products such as by the time gap. \cr
+   \code{pooled_logistic} \tab historical \tab For events and probabilities: logistic regression. \cr
+   \code{pooled_logistic_summaries} \tab historical \tab The same with the summaries. \cr
+   \code{own_last} \tab individual \tab The subject's last value, as it was given. \cr
+   \code{own_scaled} \tab individual \tab The subject's own version of \code{pooled_scaled}. \cr
 }
 
 
+The learners without units forecast the next change as a multiple of the subject's typical
+change, so one model serves subjects of any size. The logistic learners join under
+\code{loss_log()} or \code{range = c(0, 1)}. Under other losses they take the place of those without units
+for an \emph{event}: an outcome of two levels, a logical one, or a comparison such as \code{map < 65}.
+
 A learner that has nothing to go by yet gives the \emph{population's forecast}, which is that of
 \code{pooled}.
+}
+
+\section{The guard}{
+
+With \code{guard = TRUE}, a subject's losses count in its own scale, so large subjects do not decide
+the weights of small ones. A candidate that is plainly absurd for a subject gets no weight there.
+A wild outcome or covariate barely moves the default learners and the weights, and a warning
+names its row. The log and \code{\link[=risk]{risk()}} keep it as it was given. A second value at the new level is
+taken as a true shift.
+
+A learner that you name reads the data as it is, so \code{lrn_glm()} is still least squares.
+\code{vignette("guard")} has examples and the details.
 }
 
 \section{Several outcomes}{

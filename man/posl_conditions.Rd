@@ -31,9 +31,10 @@ call that fails leaves the fit it was given as it was.
 }
 
 
-Trouble that stays local does not stop a call: a missing outcome, a value that is not finite, a
-factor level not seen before, a doubtful id, a learner that fails or warns. One warning of class
-\code{posl_warning_trouble} sums it up. Its field \code{trouble} is a data frame with a line for each kind.
+Trouble that stays local does not stop a call: a missing outcome, a value that is wild or not
+finite, a factor level not seen before, a doubtful id, a learner that fails or warns. One warning
+of class \code{posl_warning_trouble} sums it up. Its field \code{trouble} is a data frame with a line for
+each kind, whose column \code{row} lists all the rows.
 \code{posl_warning_unused} names a setting that has no effect, \code{posl_warning_experts} a change in the
 experts' names that may be a mistake, \code{posl_warning_target} features that \code{\link[=sim_target]{sim_target()}} could
 not reach, and \code{posl_warning_text} a covariate of text that may be codes or numbers.

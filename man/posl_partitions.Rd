@@ -60,7 +60,7 @@ time stamps.
 Losses are merged for the rules that sum them, without a decay: \code{\link[=rule_convex]{rule_convex()}} and \code{\link[=rule_nnls]{rule_nnls()}}
 under squared loss, and \code{\link[=rule_select]{rule_select()}}. With other rules each partition pools only its own
 subjects, and a warning of class \code{posl_warning_unmerged} says so. Errors that calibrate quantiles
-and intervals, and \code{\link[=group_mean]{group_mean()}}, always stay within a partition.
+and intervals, what the guard learns, and \code{\link[=group_mean]{group_mean()}} always stay within a partition.
 
 A subject must keep to one partition; that is not checked. A subject of \code{fit} continues its
 series in whichever it appears.

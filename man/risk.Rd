@@ -20,14 +20,22 @@ for each number of rows that the subject had in the stream before. The last two 
 \value{
 A data frame with a row for the ensemble, then one for each learner, for each outcome,
 horizon and quantile. Its columns are \code{learner}, \code{role}, \code{outcome} (if there are several),
-\code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored), \code{risk} and \code{weight} (the learner's
-mean weight). The id or the \code{readings} come first.
+\code{horizon}, \code{tau} (for a pinball loss), \code{n} (rows scored), \code{risk}, \code{weight} (the learner's
+mean weight), \code{relative_median} and \code{relative_worst}. Tables by subject start with the id and
+end with the subject's own ratio, \code{relative}. Tables by readings start with \code{readings}.
 }
 \description{
 The risk is the weighted mean loss of forecasts that were made before their outcomes were seen,
 so it is an honest estimate. It covers the rows of the stream that have an outcome, except those
 in the first window of \code{cv} and those forecast before any outcome had arrived. A learner's risk
 leaves out the rows in which it slept. \code{decay} does not affect it.
+}
+\details{
+A total is filled by the largest subjects, and can hide that the small ones are forecast badly.
+So each subject's loss is also divided by the loss that it would have had from repeating its last
+value. Below 1, a forecaster beats the last value. \code{relative_median} is that ratio for the median
+subject, and \code{relative_worst} for the worst. They leave out subjects who are retired, who have
+fewer than five scored rows while others have more, or whose last value was always right.
 }
 \examples{
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")

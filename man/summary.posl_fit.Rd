@@ -24,7 +24,8 @@ table and, with intervals, their scores in \code{intervals}.
 }
 \description{
 \code{print()} shows what was fitted and how the ensemble compares with its best learner. \code{summary()}
-adds the table of \code{\link[=risk]{risk()}}.
+adds the table of \code{\link[=risk]{risk()}}. Both say so if the median subject's loss is over 1.2 times that of
+repeating its last value.
 }
 \examples{
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")

@@ -14,6 +14,7 @@ super_learner(
   cv = cv_vfold(),
   outer = TRUE,
   intervals = NULL,
+  range = NULL,
   weights = NULL,
   control = posl_control()
 )
@@ -26,7 +27,8 @@ An \pkg{sl3} task may stand for both this and \code{data}.}
 \item{data}{A data frame, or an sl3 task, which also gives its weights and folds.}
 
 \item{learners}{A list of learners, which may be named. \code{NULL} is the mean, least squares and
-ridge regression; with \code{\link[=lrn_quantile]{lrn_quantile()}} for quantiles, and a GLM for probabilities or counts.}
+ridge regression; with \code{\link[=lrn_quantile]{lrn_quantile()}} for quantiles, and a GLM for events, probabilities or
+the Poisson loss.}
 
 \item{...}{Must be empty.}
 
@@ -41,6 +43,11 @@ One that goes row by row sees the rows in a random order, and its last weights a
 3 folds. Without it, the ensemble's risk and \code{fitted()} are slightly optimistic.}
 
 \item{intervals}{\code{NULL}, \code{\link[=interval_cv_plus]{interval_cv_plus()}} or \code{\link[=interval_split]{interval_split()}}. They need \code{outer}.}
+
+\item{range}{\code{NULL}, or two increasing numbers: the lowest and highest value that the outcome can
+take. All forecasts, quantiles and bounds are kept within them, and an outcome outside is an
+error. With \code{NULL}, an outcome that has never been negative gets no negative forecast, and one
+that has only been 0 or 1 gets probabilities. \code{c(-Inf, Inf)} sets no limit.}
 
 \item{weights}{\code{NULL}, the name of a column, or a number for each row of \code{data}. Weights are not
 negative. They weigh a row's loss for the learners, the rule and \code{\link[=risk]{risk()}}.}

@@ -10,7 +10,7 @@ files <- setdiff(files, "R/RcppExports.R")
 library(testthat)
 library(posl)
 helpers <- attach(NULL, name = "helpers")
-for (file in grep("/(helper[^/]*|setup)\\.R$", files, value = TRUE)) sys.source(file, helpers)
+for (file in grep("/(helper[^/]*|setup|kinds)\\.R$", files, value = TRUE)) sys.source(file, helpers)
 
 lints <- unlist(parallel::mclapply(files, function(file) {
   found <- as.data.frame(lintr::lint(file))

@@ -3,7 +3,7 @@
 dying_counts <- function() {
   set.seed(1)
   data <- data.frame(id = rep(1:12, each = 48), time = 1:48)
-  transform(data, y = rpois(576, c(0.1, 2, 50)[id %% 3 + 1] * pmax(0, 1 - time / 40)))
+  cbind(data, y = rpois(576, c(0.1, 2, 50)[data$id %% 3 + 1] * pmax(0, 1 - data$time / 40)))
 }
 
 events <- function() {

@@ -72,8 +72,6 @@ finish_plan <- function(planner) {
   mget(c("outcome", "outcomes", parts), planner)
 }
 
-code_text <- function(code) if (is.symbol(code)) as.character(code) else deparse1(code)
-
 stop_formula <- function(problem, mend = NULL) {
   stop_posl("formula", problem, mend, argument = "formula")
 }

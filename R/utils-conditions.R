@@ -94,6 +94,8 @@ quoted <- function(x) encodeString(x, quote = "\"")
 
 ticked <- function(x) paste0("`", x, "`")
 
+code_text <- function(code) if (is.symbol(code)) as.character(code) else deparse1(code)
+
 enumerate <- function(x, most = 5) {
   if (length(x) > most) {
     x <- c(x[seq_len(most)], sprintf("and %d more", length(x) - most))

@@ -47,7 +47,11 @@ test_that("on the logit scale, all three entry points combine logits", {
   loss <- loss_log(c(-1, 3))
   combined <- function(x, weights) -1 + 4 * plogis(rowSums(qlogis((x + 1) / 4) * weights))
   panel <- make_panel()
-  fit <- fit_panel(panel, rule = rule, loss = loss, range = c(-1, 3), guard = FALSE)
+  fit <- fit_panel(
+    panel,
+    historical = lrn_mean(), individual = list(lrn_last(), lrn_ewma()), rule = rule, loss = loss,
+    guard = FALSE
+  )
   expect_equal(fitted(fit), combined(candidates(fit), weights(fit)))
   mix <- mixture(panel$y, candidates(fit), rule, loss)
   expect_equal(fitted(mix), combined(candidates(fit), weights(mix)))

@@ -33,6 +33,10 @@ core_trim <- function(rows, jobs, scaling, settings) {
     .Call(`_posl_core_trim`, rows, jobs, scaling, settings)
 }
 
+core_widen_trim <- function(from, to, population, subjects) {
+    .Call(`_posl_core_widen_trim`, from, to, population, subjects)
+}
+
 core_hedge <- function(rows, population, subjects, weight, lead) {
     .Call(`_posl_core_hedge`, rows, population, subjects, weight, lead)
 }
@@ -75,6 +79,10 @@ core_stream <- function(rows, jobs) {
 
 core_grow <- function(spec, state, losses, made) {
     .Call(`_posl_core_grow`, spec, state, losses, made)
+}
+
+core_linear_means <- function(stored) {
+    .Call(`_posl_core_linear_means`, stored)
 }
 
 core_loss <- function(spec, forecasts, outcomes, gradient) {
@@ -141,8 +149,8 @@ core_held_origins <- function(states) {
     .Call(`_posl_core_held_origins`, states)
 }
 
-core_advance_clocks <- function(rows, states, horizons) {
-    .Call(`_posl_core_advance_clocks`, rows, states, horizons)
+core_advance_clocks <- function(rows, states, horizons, timed) {
+    .Call(`_posl_core_advance_clocks`, rows, states, horizons, timed)
 }
 
 core_process_fit <- function(spec, sequences, outcomes, id, threads) {
@@ -161,12 +169,20 @@ core_gp_likelihood <- function(spec, sequences, outcomes, shift) {
     .Call(`_posl_core_gp_likelihood`, spec, sequences, outcomes, shift)
 }
 
+core_keep_recent <- function(rows, states, count) {
+    .Call(`_posl_core_keep_recent`, rows, states, count)
+}
+
 core_pooled_rule <- function(rows, jobs, spec, forecasting) {
     .Call(`_posl_core_pooled_rule`, rows, jobs, spec, forecasting)
 }
 
-core_pooled_sums <- function(spec, lane, candidates, states, sums) {
-    .Call(`_posl_core_pooled_sums`, spec, lane, candidates, states, sums)
+core_pooled_sums <- function(spec, quantile, candidates, states, sums) {
+    .Call(`_posl_core_pooled_sums`, spec, quantile, candidates, states, sums)
+}
+
+core_widen_rule <- function(spec, quantile, from, to, population, groups, subjects) {
+    .Call(`_posl_core_widen_rule`, spec, quantile, from, to, population, groups, subjects)
 }
 
 core_is_risk_rule <- function(name) {
@@ -175,6 +191,10 @@ core_is_risk_rule <- function(name) {
 
 core_instructions <- function() {
     .Call(`_posl_core_instructions`)
+}
+
+core_running_means <- function(values, subjects, count, last) {
+    .Call(`_posl_core_running_means`, values, subjects, count, last)
 }
 
 core_normals <- function(size, sd, seed) {
@@ -201,6 +221,14 @@ core_search_target <- function(settings) {
     .Call(`_posl_core_search_target`, settings)
 }
 
+core_follow_series <- function(rows, states, spec, moves_on) {
+    .Call(`_posl_core_follow_series`, rows, states, spec, moves_on)
+}
+
+core_series_growth <- function(spec, states, subject, steps) {
+    .Call(`_posl_core_series_growth`, spec, states, subject, steps)
+}
+
 core_store_get <- function(store, keys, slots) {
     .Call(`_posl_core_store_get`, store, keys, slots)
 }
@@ -213,7 +241,39 @@ core_store_drop <- function(store, keys) {
     .Call(`_posl_core_store_drop`, store, keys)
 }
 
+core_store_buckets <- function(store, keys) {
+    .Call(`_posl_core_store_buckets`, store, keys)
+}
+
 core_hash <- function(text) {
     .Call(`_posl_core_hash`, text)
+}
+
+core_task_rule <- function(spec, batch, blocks, state) {
+    .Call(`_posl_core_task_rule`, spec, batch, blocks, state)
+}
+
+core_spread_rows <- function(rows, sizes) {
+    .Call(`_posl_core_spread_rows`, rows, sizes)
+}
+
+core_least_of <- function(values, group, groups) {
+    .Call(`_posl_core_least_of`, values, group, groups)
+}
+
+core_row_medians <- function(x, weights) {
+    .Call(`_posl_core_row_medians`, x, weights)
+}
+
+core_may_compose <- function(text) {
+    .Call(`_posl_core_may_compose`, text)
+}
+
+core_normal_text <- function(text, compose) {
+    .Call(`_posl_core_normal_text`, text, compose)
+}
+
+core_folded_hash <- function(text) {
+    .Call(`_posl_core_folded_hash`, text)
 }
 

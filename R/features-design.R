@@ -53,6 +53,7 @@ term_block <- function(variables, products) {
   check_design_width(length(declared), names(factors)[1])
   c(block, list(
     code = code, levels = labels, is_factor = TRUE,
+    foreseen = any(unlist(lapply(factors, attr, "foreseen"))),
     declared = sprintf("%s%s", names(factors)[1], declared)
   ))
 }
@@ -86,7 +87,7 @@ extend_design <- function(design, blocks, batch) {
     mine <- columns$block == name
     unseen <- which(!block$levels %in% columns$level[mine & columns$seen])
     if (length(unseen) == 0) next
-    if (block$is_factor && batch$experienced) {
+    if (block$is_factor && batch$experienced && !block$foreseen) {
       what <- sprintf("`%s` has a level not seen before, which starts without an effect", name)
       note_trouble(batch, what, which(block$code %in% unseen))
     }
@@ -155,23 +156,33 @@ design_columns <- function(design, blocks) {
 }
 
 # The part of the design that one learner, or rule, sees. A member's columns lie `within` those of
-# its `owner`.
-learner_design <- function(learner, design, x, owner = NULL) {
-  columns <- design$columns
+# its `owner`, and its `path` tells it from the other members of one candidate.
+learner_design <- function(learner, features, owner = NULL, path = NULL) {
+  columns <- features$design$columns
   mine <- seq_along(columns$block)[match(columns$block, learner$blocks, 0L) > 0L]
-  order <- match(design$order, mine, 0L)
+  order <- match(features$design$order, mine, 0L)
   name <- columns$name[mine]
   list(
-    x = x[mine], order = order[order > 0L], name = name, tick = columns$tick[mine],
+    x = features$x[mine], order = order[order > 0L], name = name, tick = columns$tick[mine],
     factor = columns$factor[mine], measured = sum(is.na(columns$level[mine])),
     last = if (is.null(learner$last_column)) 0L else match(learner$last_column, name, 0L),
-    block = columns$block[mine], within = match(mine, owner),
-    members = if (is.null(learner$members)) {
-      list()
-    } else {
-      lapply(
-        learner$members, learner_design, design, x, mine
-      )
-    }
+    block = columns$block[mine], within = match(mine, owner), path = path,
+    members = lapply(seq_along(learner$members), function(i) {
+      learner_design(learner$members[[i]], features, mine, c(path, i))
+    })
   )
+}
+
+# The rows `at` of a batch and of a learner's design, and the `subjects` that they are of.
+slice_batch <- function(batch, design, at) {
+  list(
+    batch = slice_rows(batch, at), design = slice_design(design, at),
+    subjects = sort(unique(batch$subject[at]))
+  )
+}
+
+slice_design <- function(design, at) {
+  design$x <- lapply(design$x, `[`, at)
+  design$members <- lapply(design$members, slice_design, at)
+  design
 }

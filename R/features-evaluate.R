@@ -18,38 +18,16 @@ evaluate_code <- function(code, values, objects, n, label = code_text(code)) {
   # Values that are not finite are reported with their rows later; R's own warning has none.
   run <- function(values) suppressWarnings(eval(code, values, env))
   value <- tryCatch(run(values), error = function(e) {
+    if (any(setdiff(called_names(code), names(objects)) %in% along_names)) stop_along(label)
     stop_formula(sprintf("`%s` cannot be computed: %s", label, conditionMessage(e)))
   })
   if (!is.atomic(value) || NROW(value) != n) {
     stop_formula(sprintf("`%s` does not give one value for each row.", label))
   }
-  constants <- objects[intersect(all.vars(code), names(objects))]
-  if (!all(called_names(code) %in% elementwise) || any(lengths(constants) != 1)) {
+  if (!is_elementwise(code, objects)) {
     check_row_by_row(value, values[intersect(all.vars(code), names(values))], run, label)
   }
   value
-}
-
-# A term such as scale(x) or cumsum(x) would see the future, and would change with the way the rows
-# are cut into calls. It gives itself away when a row is computed alone.
-check_row_by_row <- function(value, values, run, label) {
-  n <- NROW(value)
-  row_of <- function(x, i) if (is.matrix(x)) x[i, , drop = FALSE] else x[i]
-  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
-  for (i in unique(round(seq(1, n, length.out = 5)))) {
-    alone <- tryCatch(plain(run(lapply(values, row_of, i))), error = function(e) NULL)
-    together <- plain(row_of(value, i))
-    both_missing <- length(alone) > 0 && all(is.na(alone)) && all(is.na(together))
-    if (!both_missing && !isTRUE(all.equal(alone, together, tolerance = 1e-10))) {
-      stop_formula(
-        sprintf("`%s` depends on other rows than its own, so it could look ahead.", label),
-        paste(
-          "Use `lags()` or a rolling summary, or fix its constants, as in `scale(x, 50, 10)`.",
-          "With `history`, `scale()` and splines take their constants from it."
-        )
-      )
-    }
-  }
 }
 
 # Lets terms such as scale(x) keep the constants they have on `data`.

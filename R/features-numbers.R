@@ -1,8 +1,5 @@
 # Reads the outcome, and the variables that are looked back at, as numbers.
 
-# As kLargest in the core.
-largest_value <- 1e70
-
 # Plain numbers, in which anything unusable is missing.
 usable_numbers <- function(x, rows, label, excused = FALSE) {
   x <- as.double(x)
@@ -42,21 +39,27 @@ numeric_column <- function(code, rows, objects, class, what) {
       } else {
         cell$mend
       },
-      argument = rows$source, column = label, row = rows$row[at], value = cell$value
+      argument = rows$source, column = label, row = rows$row[given[cell$rows]], value = cell$value
     )
   }
   if (is_text(x)) x <- rep(NA_real_, n)
   usable_numbers(x, rows, label)
 }
 
+# The number of each row's class.
+read_classes <- function(plan, rows) {
+  code <- plan$classes$outcome
+  x <- evaluate_code(code, rows$columns, plan$objects, length(rows$row))
+  class_numbers(x, plan$classes$levels, code_text(code), rows)
+}
+
 read_outcome <- function(plan, rows) {
+  if (!is.null(plan$classes)) {
+    return(1 * (read_classes(plan, rows) == plan$classes$own))
+  }
   if (!is.null(plan$event_levels)) {
     column <- as.character(plan$outcome)
-    return(
-      level_numbers(rows$columns[[column]], plan$event_levels, column, function(at) {
-        locate(rows, at)
-      })
-    )
+    return(level_numbers(rows$columns[[column]], plan$event_levels, column, rows))
   }
   # Text is a fine input to `x == "yes"`, but if arithmetic fails on it, it is the cause to name.
   text <- Filter(
@@ -69,11 +72,11 @@ read_outcome <- function(plan, rows) {
   numeric_column(plan$outcome, rows, plan$objects, "outcome_type", "The outcome")
 }
 
-# The outcomes in `rows` stand for themselves, so that they can be withheld or imagined.
+# The outcomes in `rows` stand for themselves, so that they can be withheld, or be forecasts.
 read_sources <- function(plan, rows) {
   Map(function(code, outcome) {
     if (!is.na(outcome)) {
-      return(of_outcome(rows, outcome)$y)
+      return(rows$y[[outcome]])
     }
     numeric_column(code, rows, plan$objects, "column_type", "The lagged or summarised variable")
   }, plan$sources, source_outcomes(plan))

@@ -55,8 +55,8 @@ read_network <- function(network) {
       "See `?network_mean` for its forms."
     )
   }
-  from <- as_key(edges[[1]])
-  to <- as_key(edges[[2]])
+  from <- subject_key(edges[[1]])
+  to <- subject_key(edges[[2]])
   keys <- unique(c(from, to))
   keys <- keys[order_keys(keys)]
   sorted <- order(match(from, keys), match(to, keys), weight)
@@ -82,19 +82,31 @@ network_edges <- function(network) {
 }
 
 # One summary's column. The state numbers the subjects' `keys` and the `groups` as they come.
-peer_step <- function(state, summary, batch, objects) {
+peer_step <- function(state, summary, batch, sources, objects) {
   peers <- summary$peers
   keys <- union(state$keys %||% peers[["keys"]], batch$keys)
-  batch$peer <- match(batch$keys, keys)[batch$subject]
-  batch$reading <- batch$sources[[summary$source]]
-  groups <- NULL
+  own <- groups <- NULL
   if (is.null(peers$first)) {
-    own <- read_groups(list(by = c(peers$group)), batch, objects) %||% rep("", length(batch$row))
+    own <- read_groups(c(peers$group), batch, objects) %||% rep("", length(batch$row))
     groups <- union(state$groups, own)
-    batch$peer_group <- match(own, groups)
   } else if (is.null(state) && !any(batch$keys %in% peers$keys)) {
     note_trouble(batch, "None of the first subjects is in the network", seq_along(batch$row))
   }
-  result <- core_peer_means(batch, state$table, c(peers, subjects = length(keys)))
+  rows <- core_rows(
+    batch,
+    peer = match(batch$keys, keys)[batch$subject], reading = sources[[summary$source]],
+    peer_group = match(own, groups)
+  )
+  result <- core_peer_means(rows, state$table, c(peers, subjects = length(keys)))
   list(state = list(keys = keys, groups = groups, table = result$state), values = result$values)
+}
+
+# A key for each row's values of the code in `by`, or NULL.
+read_groups <- function(by, rows, objects) {
+  keys <- lapply(by, function(code) {
+    value <- evaluate_code(code, rows$columns, objects, length(rows$row))
+    distinct <- value[!duplicated(value)]
+    paste0(nchar(as_key(distinct), "bytes"), ":", as_key(distinct))[match(value, distinct)]
+  })
+  if (length(keys) > 0) do.call(paste, keys)
 }

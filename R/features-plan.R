@@ -7,16 +7,19 @@
 #   blocks     groups of columns of the design: one for each term, and one for each indicator
 #   objects    constants and functions that the code names
 #   columns    the data's columns: `known` at forecast time, `past` only looked back at, `outcome`
+#   classes    NULL, or the `outcome` of classes, its `levels`, and which is the plan's `own`
+#   index      see season_index(); NULL for independent rows, and in fits of released formats
 
 # `known` are the data's columns, and `reserved` those that `.` does not stand for. With
 # the number of an `outcome`, the formula may have several.
-new_planner <- function(formula, known, reserved, has_grid, outcome = NULL) {
+new_planner <- function(formula, known, reserved, has_grid, outcome = NULL, index = NULL) {
   if (!rlang::is_formula(formula, lhs = TRUE)) {
     stop_argument("formula", "a formula with an outcome, such as `y ~ lags(y, 1:3)`", formula)
   }
   planner <- new.env(parent = emptyenv())
   planner$data_columns <- known
   planner$has_grid <- has_grid
+  planner$index <- index
   parts <- c("sources", "summaries", "variables", "blocks", "objects", "originals", "networks")
   for (part in parts) planner[[part]] <- list()
   planner$env <- environment(formula) %||% globalenv()
@@ -39,8 +42,6 @@ new_planner <- function(formula, known, reserved, has_grid, outcome = NULL) {
   planner
 }
 
-sum_of <- function(terms) Reduce(function(a, b) call("+", a, b), terms) %||% 1
-
 replace_dot <- function(code, by) do.call(substitute, list(code, list(. = call("(", by))))
 
 # The blocks that a learner's own formula stands for. NULL is the fit's formula.
@@ -48,7 +49,7 @@ plan_learner <- function(planner, formula) {
   if (is.null(formula)) {
     return(planner$main_blocks)
   }
-  code <- resolve_code(formula[[2]], planner, environment(formula))
+  code <- resolve_code(class_terms(formula[[2]], planner$classes), planner, environment(formula))
   plan_right_side(planner, replace_dot(code, planner$right_side))
 }
 
@@ -69,7 +70,7 @@ finish_plan <- function(planner) {
   }
   check_limit(length(planner$summaries), max_design_columns, "The number of lags and summaries")
   parts <- c("sources", "summaries", "variables", "blocks", "objects", "columns")
-  mget(c("outcome", "outcomes", parts), planner)
+  mget(c("outcome", "outcomes", parts, if (!is.null(planner$index)) "index"), planner)
 }
 
 stop_formula <- function(problem, mend = NULL) {
@@ -119,7 +120,8 @@ plan_variable <- function(code, planner) {
   }
   planner$variables[[label]] <- list(
     code = code, summaries = found$summaries, indicators = found$indicators,
-    plain = if (looks_back && !any(called_names(code) %in% names(planner$objects))) {
+    plain = if (looks_back && !any(called_names(code) %in% names(planner$objects)) &&
+      !any(startsWith(names(found$summaries), "calendar("))) {
       plain_arithmetic(code, found$summaries)
     }
   )
@@ -153,10 +155,22 @@ replace_specials <- function(code, planner, found) {
     return(code)
   }
   symbol <- code_text(code)
-  planned <- plan_special(eval(code, planner$networks, topenv()), planner)
+  name <- special_called(code)
+  if (name %in% season_names) code[[1]] <- season_maker(name, planner$index)
+  special <- eval(code, planner$networks, topenv())
+  of_time <- name %in% c("fourier", "calendar")
+  planned <- if (of_time) plan_time_columns(special, planner) else plan_special(special, planner)
   found$summaries[[symbol]] <- planned$summaries
   found$indicators <- union(found$indicators, planned$indicators)
   as.symbol(symbol)
+}
+
+plan_time_columns <- function(special, planner) {
+  labels <- paste(special$name, special$suffixes, sep = "_")
+  planner$summaries[labels] <- lapply(special$parameters, function(parameters) {
+    list(name = special$name, parameters = parameters, source = 0L)
+  })
+  list(summaries = labels, indicators = character())
 }
 
 plan_special <- function(special, planner) {
@@ -175,7 +189,15 @@ plan_special <- function(special, planner) {
     })
     labels
   }
+  if (planner$has_grid && special$name == "lag") {
+    special$parameters <- lapply(special$parameters, with_season, planner$index$period)
+  }
   summaries <- add_summaries(paste(source, special$suffixes, sep = "_"), special$name)
+  if (startsWith(special$name, "seasonal")) {
+    gaps <- sprintf("gap(%s)", summaries)
+    planner$blocks[gaps] <- lapply(summaries, function(label) list(type = "none", summary = label))
+    return(list(summaries = summaries, indicators = gaps))
+  }
   indicators <- sprintf("none(%s)", if (special$name == "peers") summaries else source)
   if (!is.null(special$peers$group)) {
     group <- refuse_specials(special$peers$group, "A group")
@@ -194,9 +216,11 @@ plan_special <- function(special, planner) {
 }
 
 refuse_specials <- function(code, what) {
-  if (any(special_names %in% called_names(code))) {
+  used <- intersect(special_names, called_names(code))
+  if (length(used) > 0) {
+    does <- if (all(used %in% c("fourier", "calendar"))) "read the calendar" else "look back"
     stop_formula(
-      sprintf("%s cannot itself look back, as `%s` does.", what, code_text(code)),
+      sprintf("%s cannot itself %s, as `%s` does.", what, does, code_text(code)),
       "Compute it as a column of the data first."
     )
   }
@@ -220,4 +244,39 @@ plan_columns <- function(planner, code, summaries = NULL) {
   }
   if (length(names) == 0) stop_formula(sprintf("`%s` uses no column of the data.", code_text(code)))
   names
+}
+
+max_outcomes <- 100
+
+# The code of each outcome on a formula's left side, by name.
+split_outcomes <- function(code) {
+  several <- rlang::is_call(code, "cbind") && length(code) > 1
+  outcomes <- if (several) as.list(code)[-1] else list(code)
+  check_limit(length(outcomes), max_outcomes, "The number of outcomes")
+  given <- rlang::names2(outcomes)
+  names(outcomes) <- ifelse(given == "", vapply(outcomes, code_text, ""), given)
+  if (anyDuplicated(names(outcomes))) {
+    twice <- names(outcomes)[anyDuplicated(names(outcomes))]
+    stop_formula(sprintf("The outcome `%s` is given twice.", twice), "Drop one, or rename it.")
+  }
+  outcomes
+}
+
+# A planner that goes on from a finished `plan`, whose formula has the `main_blocks`.
+reopen_planner <- function(plan, main_blocks, known, step) {
+  planner <- list2env(plan, parent = emptyenv())
+  terms <- Filter(function(block) block$type == "term", plan$blocks[main_blocks])
+  code <- function(label) {
+    variable <- plan$variables[[label]]
+    if (is.symbol(variable$code) && is.null(variable$summaries)) variable$code else str2lang(label)
+  }
+  terms <- lapply(unname(terms), function(term) {
+    Reduce(function(a, b) call(":", a, b), lapply(term$variables, code))
+  })
+  list2env(envir = planner, list(
+    data_columns = known, has_grid = !is.null(step), main_blocks = main_blocks,
+    right_side = sum_of(terms), originals = plan$objects,
+    # The plan's networks are in its summaries. These only keep their names from being used again.
+    networks = as.list(plan$summaries)[gather(plan$summaries, "name") == "peers"]
+  ))
 }

@@ -18,10 +18,10 @@ resolve_code <- function(code, planner, env = NULL) {
   declare_strings(do.call(substitute, list(code, renamed)))
 }
 
-# Text in the code must compare equal to that in the data, which is UTF-8.
+# Text in the code must compare equal to that in the data, which is composed UTF-8.
 declare_strings <- function(code) {
   if (is.character(code)) {
-    return(as_utf8(code))
+    return(composed(as_utf8(code)))
   }
   for (i in seq_along(code)[-1]) {
     if (is.call(code) && (is.call(code[[i]]) || is.character(code[[i]]))) {
@@ -39,7 +39,23 @@ rename_own_specials <- function(code, env, planner) {
     if (is.null(own) || identical(own, get(name, topenv()))) next
     code <- rename_calls(code, name, store_object(planner, paste0(name, "_"), own))
   }
+  for (name in intersect(season_names, called_names(code))) {
+    own <- own_function(name, env)
+    if (is.null(own)) next
+    code <- rename_calls(code, name, store_object(planner, paste0(name, "_"), own))
+  }
   code
+}
+
+# The function that `env` sees without the attached packages, or NULL.
+own_function <- function(name, env) {
+  while (!identical(env, emptyenv())) {
+    own <- get0(name, env, mode = "function", inherits = FALSE)
+    if (!is.null(own) || identical(env, globalenv())) {
+      return(own)
+    }
+    env <- parent.env(env)
+  }
 }
 
 rename_calls <- function(code, from, to) {
@@ -59,9 +75,7 @@ store_object <- function(planner, name, value) {
   planner$objects[[name]] <- if (is.function(value)) {
     detach_function(value)
   } else {
-    declare_strings(
-      value
-    )
+    declare_strings(value)
   }
   name
 }
@@ -89,22 +103,29 @@ resolve_specials <- function(code, env, planner) {
     }
     return(code)
   }
+  of_season <- name %in% season_names
   tryCatch(
-    {
-      arguments <- as.list(match.call(get(name, mode = "function"), code))[-1]
-      if (is.null(arguments[["x"]])) stop("it names no column.")
-      settings <- !names(arguments) %in% c("x", "group")
-      arguments[settings] <- lapply(arguments[settings], eval, env)
-      if (!is.null(arguments[["k"]])) check_counts(arguments[["k"]], "k", max = max_look_back)
-      if (!is.null(arguments$network)) {
-        arguments$network <- store_network(planner, arguments$network)
-      }
-      names(arguments)[names(arguments) != "within"] <- ""
-      as.call(c(as.symbol(name), arguments))
+    if (of_season) {
+      resolve_season(code, name, env, planner$index)
+    } else {
+      resolve_look_back(code, name, env, planner)
     },
     simpleError = function(e) {
       problem <- sprintf("`%s` is not valid: %s", code_text(code), conditionMessage(e))
-      stop_formula(problem, "See `?lags`.")
+      stop_formula(problem, if (of_season) "See `?posl_seasons`." else "See `?lags`.")
     }
   )
+}
+
+resolve_look_back <- function(code, name, env, planner) {
+  arguments <- as.list(match.call(get(name, mode = "function"), code))[-1]
+  if (is.null(arguments[["x"]])) stop("it names no column.")
+  settings <- !names(arguments) %in% c("x", "group")
+  arguments[settings] <- lapply(arguments[settings], eval, env)
+  if (!is.null(arguments[["k"]])) check_counts(arguments[["k"]], "k", max = max_look_back)
+  if (!is.null(arguments$network)) {
+    arguments$network <- store_network(planner, arguments$network)
+  }
+  names(arguments)[names(arguments) != "within"] <- ""
+  as.call(c(as.symbol(name), arguments))
 }

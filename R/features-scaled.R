@@ -4,11 +4,11 @@
 # The blocks of the columns that the core makes from the outcome alone, in its order.
 scaled_blocks <- rep(c("plain", "bent"), c(3, 39))
 
-# What each term of the fit's formula is measured in, as the core's codes: 1 for a level of the
+# What each of the `blocks` is measured in, as the core's codes: 1 for a level of the
 # outcome such as a lag, 2 for a spread of it, and 0 for anything else.
-scaled_terms <- function(planner) {
+scaled_terms <- function(planner, blocks) {
   source <- match(code_text(planner$outcome), names(planner$sources))
-  blocks <- planner$main_blocks[!startsWith(planner$main_blocks, "none(")]
+  blocks <- blocks[!startsWith(blocks, "none(")]
   vapply(blocks, function(block) {
     variable <- planner$variables[[block]]
     if (!is.symbol(variable$code) || is.null(variable$summaries)) {
@@ -32,7 +32,7 @@ scaled_step <- function(subjects, batch, scaling, features, plan) {
   kinds <- unname(plan$scaled_terms[columns$block[terms]])
   result <- core_scaled_features(batch, subjects, scaling, features$x[terms], kinds)
   owner <- rep(terms, 1 + (kinds == 0))
-  block <- c(scaled_blocks, rep("terms", length(owner)))
+  block <- c(scaled_blocks, c("terms", "seasons")[1 + columns$block[owner] %in% plan$season_terms])
   unknown <- rep(NA_character_, length(block))
   design <- list(
     columns = list(

@@ -4,10 +4,14 @@
 #' reading three rows back. They have a meaning only inside the formula of [posl()] or of a learner,
 #' where they can be transformed and crossed like any other term.
 #'
+#' They are the only way to use other rows. Code that looks along a column, such as `lag(x, 1)`,
+#' `cumsum(x)` or `x - mean(x)`, would see the future or another subject, and is an error.
+#'
 #' @section What is counted:
 #' Without `step`, `k` and `n` count readings, and a missing value is not a reading. With `step`,
 #' they count steps of the time grid. A lag that falls in a gap then takes the reading before the
-#' gap, and a column `gap(...)` is 1. A window without readings holds the last reading before it.
+#' gap, and a column `gap(...)` is 1. But a lag of whole seasons first tries the season before.
+#' A window without readings holds the last reading before it.
 #' `reported()` needs `step`. It is 1 if there was a reading `k` steps back and otherwise 0, so
 #' `I(reported(x, 1) * lags(x, 1))` is a lag with zeros in the gaps.
 #'
@@ -24,7 +28,8 @@
 #' @return A description of the term, for the formula to use. `time_since()` stands for the time
 #'   from the last reading of `x` to the row being forecast, in days for dates and in seconds for
 #'   date-times.
-#' @seealso [group_mean()] for the readings of other subjects.
+#' @seealso [group_mean()] for the readings of other subjects, and [posl_seasons] for terms that
+#'   belong to the time being forecast.
 #' @export
 #' @examples
 #' air <- data.frame(day = seq_len(nrow(airquality)), airquality)
@@ -76,11 +81,10 @@ reported <- function(x, k = 1) {
   new_special(substitute(x), "reported", lapply(k, function(k) c(size = k)), paste0("reported", k))
 }
 
-max_look_back <- 10000
-
 special_names <- c(
   "lags", "rolling_mean", "rolling_sd", "rolling_min", "rolling_max", "rolling_median",
-  "rolling_ewma", "time_since", "reported", "group_mean", "network_mean"
+  "rolling_ewma", "time_since", "reported", "group_mean", "network_mean", "seasonal", "fourier",
+  "calendar"
 )
 
 # `parameters` and `suffixes` have an element for each column.

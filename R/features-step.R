@@ -1,11 +1,13 @@
 # The feature stage: from a batch to the columns that learners see.
 #
 # `subjects` holds two lists with a state for each subject: its readings, and its last covariates.
-# What the summaries of peers remember is kept with the design.
+# What the summaries of peers remember is kept with the design. `sources` are the variables that are
+# looked back at, and `summaries` those of the plan's that were computed elsewhere.
 #
 # With the `clean` outcomes, the other variables are guarded too. `subjects` then has two more lists
 # for that, and the design keeps what the guard knows of the population.
-features_step <- function(design, subjects, batch, plan, clean = NULL) {
+features_step <- function(design, subjects, batch, plan, sources = list(), clean = NULL,
+                          summaries = list()) {
   guards <- design$guards %||% list(NULL, NULL)
   guarded <- function(columns, i) {
     result <- guard_columns(guards[[i]], subjects[[2 + i]], batch, columns)
@@ -15,26 +17,35 @@ features_step <- function(design, subjects, batch, plan, clean = NULL) {
   }
   if (!is.null(clean)) {
     outcome <- source_outcomes(plan)
-    batch$sources[!is.na(outcome)] <- clean[outcome[!is.na(outcome)]]
-    batch$sources[is.na(outcome)] <- guarded(batch$sources[is.na(outcome)], 1)
+    sources[!is.na(outcome)] <- clean[outcome[!is.na(outcome)]]
+    sources[is.na(outcome)] <- guarded(sources[is.na(outcome)], 1)
   }
-  summaries <- list()
-  of_peers <- gather(plan$summaries, "name") == "peers"
-  if (!all(of_peers)) {
-    past <- core_look_back(batch, subjects[[1]], batch$sources, plan$summaries[!of_peers])
+  wanted <- plan$summaries[!names(plan$summaries) %in% names(summaries)]
+  kinds <- as.character(gather(wanted, "name"))
+  of_peers <- kinds == "peers"
+  of_time <- kinds == "fourier" | kinds == "calendar"
+  own <- !of_peers & !of_time
+  if (any(own)) {
+    if (is.null(batch$slot) && any(startsWith(kinds, "seasonal"))) {
+      batch$slot <- time_slots(batch$time, plan$index)
+    }
+    past <- core_look_back(batch, subjects[[1]], sources, wanted[own])
     subjects[[1]] <- past$states
-    summaries <- stats::setNames(past$values, names(plan$summaries)[!of_peers])
+    summaries <- c(summaries, stats::setNames(past$values, names(wanted)[own]))
   }
-  peers <- lapply(stats::setNames(nm = names(plan$summaries)[of_peers]), function(label) {
-    peer_step(design$peers[[label]], plan$summaries[[label]], batch, plan$objects)
+  if (any(of_time)) {
+    summaries <- c(summaries, lapply(wanted[of_time], time_column, batch, plan$index))
+  }
+  peers <- lapply(stats::setNames(nm = names(wanted)[of_peers]), function(label) {
+    peer_step(design$peers[[label]], wanted[[label]], batch, sources, plan$objects)
   })
-  summaries <- c(summaries, lapply(peers, `[[`, "values"))
+  summaries <- c(summaries, pluck(peers, "values"))
   variables <- Map(
     evaluate_variable, plan$variables, names(plan$variables),
     MoreArgs = list(batch = batch, summaries = summaries, objects = plan$objects)
   )
   design <- design %||% new_design(variables)
-  design$peers <- if (any(of_peers)) lapply(peers, `[[`, "state")
+  design$peers <- if (any(of_peers)) pluck(peers, "state")
   late <- variables[design$late]
   variables[design$late] <- list(list(rep(NA_real_, length(batch$row))))
   variables <- Map(conform_variable, variables, design$shapes, names(variables), list(batch))
@@ -63,13 +74,15 @@ features_step <- function(design, subjects, batch, plan, clean = NULL) {
   })
   design <- extend_design(design, blocks, batch)
   if (!is.null(clean)) design$guards <- guards
-  list(design = design, subjects = subjects, x = design_columns(design, blocks))
+  x <- design_columns(design, blocks)
+  list(design = design, subjects = subjects, x = x, summaries = summaries)
 }
 
 # A variable is text, a factor, or a named list of numeric columns.
 evaluate_variable <- function(variable, label, batch, summaries, objects) {
   if (is.symbol(variable$code) && !is.null(variable$summaries)) {
-    return(summaries[variable$summaries[[1]]])
+    columns <- summaries[variable$summaries[[1]]]
+    return(if (is.factor(columns[[1]])) columns[[1]] else columns)
   }
   past <- variable$summaries
   for (i in seq_along(past)) {
@@ -85,10 +98,7 @@ evaluate_variable <- function(variable, label, batch, summaries, objects) {
     }
   }
   if (is_text(value)) {
-    # One reader's blank is another's NA.
-    if (!isTRUE(batch$old_text)) value <- without_blanks(value)
-    # Only a column's own levels are the same in every call.
-    return(if (is.symbol(variable$code)) value else as.character(value))
+    return(text_variable(value, variable$code, past))
   }
   # Arithmetic on the past of a subject who has none may give NaN, and that is no trouble.
   pastless <- function() Reduce(`|`, lapply(summaries[unlist(variable$summaries)], is.na), FALSE)
@@ -99,6 +109,17 @@ evaluate_variable <- function(variable, label, batch, summaries, objects) {
   check_design_width(ncol(value), label)
   columns <- lapply(seq_len(ncol(value)), function(j) usable(value[, j]))
   stats::setNames(columns, paste0(label, seq_along(columns)))
+}
+
+# Only a column's own levels are the same in every call, or those of a term of the calendar.
+text_variable <- function(value, code, past) {
+  # One reader's blank is another's NA.
+  value <- without_blanks(value)
+  if (is.symbol(code)) {
+    return(value)
+  }
+  foreseen <- length(past) > 0 && all(vapply(past, is.factor, NA))
+  structure(as.character(value), foreseen = if (foreseen) TRUE)
 }
 
 # `shape` is the number of numeric columns that the variable had at first, or 0 for text.

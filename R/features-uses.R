@@ -27,11 +27,33 @@ direct_uses <- function(code, user) {
   unlist(lapply(arguments, direct_uses, if (name %in% c("(", "I")) user else name))
 }
 
+time_uses <- c(
+  "", "+", "-", "lags", "as.numeric", "as.double", "as.integer", "format", "weekdays", "months",
+  "quarters", "julian"
+)
+
 # Of the columns that are text, those which the formulas use as they would use dates.
-used_as_times <- function(uses) {
-  of_times <- c(
-    "", "+", "-", "lags", "as.numeric", "as.double", "as.integer", "format", "weekdays", "months",
-    "quarters", "julian"
-  )
-  names(Filter(function(use) any(use %in% of_times), uses))
+used_as_times <- function(uses) names(Filter(function(use) any(use %in% time_uses), uses))
+
+# Refuses text where the formulas want numbers. `uses` are from column_uses().
+check_numbers_as_text <- function(uses, data, source = "data") {
+  for (column in names(uses)) {
+    x <- .subset2(data, column)
+    if (!is_text(x)) next
+    if (any(uses[[column]] %in% arithmetic)) stop_not_numbers(x, column, source)
+    compared <- any(uses[[column]] %in% comparisons) && !is.ordered(x)
+    if (!compared && !"" %in% uses[[column]]) next
+    verdict <- judge_text(x)
+    as_levels <- sprintf(
+      "If they are codes, write `factor(%s)`.", deparse(as.symbol(column), backtick = TRUE)
+    )
+    if (verdict == "numbers") stop_not_numbers(x, column, source, as_levels)
+    if (verdict == "codes") {
+      cell <- stray_cell(x)
+      problem <- sprintf(
+        "Column `%s` is text, and is not taken as numbers: it %s.", column, cell$has
+      )
+      warn_posl("text", c(problem, i = paste(cell$mend, as_levels)), column = column)
+    }
+  }
 }

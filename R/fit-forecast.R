@@ -1,27 +1,50 @@
 #' Forecast the next steps of every subject
 #'
-#' Steps up to the fit's largest `horizon` are direct forecasts, by the learners and weights of the
-#' nearest horizon that reaches them. Further steps are recursive: the forecasts so far stand in for
-#' the outcomes. Direct forecasts are scored and usually better, so fit with `horizon = 1:h` when
-#' the far steps matter. Quantiles and intervals are direct only.
+#' On a regular grid of times, a row's `horizon` is the number of steps from its subject's last
+#' outcome to its time. For irregular readings it is the row's place among the subject's future
+#' rows. But if the fit's horizons are lengths of time, it is the time since the last outcome, in
+#' their unit, and every row is forecast directly.
+#'
+#' A horizon that the fit was made with has a direct forecast. If horizon 1 is among them, the steps
+#' in between follow its recursion, bent so as to meet the direct forecasts. Otherwise they blend
+#' the horizons on both sides or, in a fit with a season, take the next one from an earlier origin,
+#' so that its lags stay in phase.
+#'
+#' Further steps are recursive: the forecasts so far stand in for the outcomes, except
+#' that [lrn_smooth()] and [lrn_seasonal()] look ahead from the real ones. Direct forecasts are
+#' scored and calibrated, so fit with `horizon = 1:h` when the far steps matter. If `newdata` has
+#' future values of a covariate that the formula looks back at, the forecasts are recursive, so as
+#' to use them.
+#'
+#' A recursion compounds its errors, so with the default library and weights the far steps lean
+#' toward the forecast of `own_smooth`. They lean half way if it has done as well as the ensemble
+#' for the subject, and not at all if it has clearly done worse.
+#'
+#' Beyond the fitted horizons, quantiles and intervals are widened by how far an error at one step
+#' carries into the later ones. That needs quantiles on both sides of the median.
 #'
 #' A recursion can run away. So with the fit's `guard`, a recursive forecast stays within what the
 #' subject's range, typical change and recent rate of growth allow, and a warning says if it had to
 #' be held back.
 #'
-#' Without `newdata`, the future times are `step` apart or, without `step`, as far apart as the
-#' subject's recent rows typically were. Columns that are known in advance keep their last values.
+#' Without `newdata`, the future times follow the data's calendar or, for irregular readings, are as
+#' far apart as the subject's recent rows typically were. A column that is known in advance, but not
+#' given, keeps its last value. If it has ever changed within a subject, a warning says so.
 #'
 #' @param object A fit made by [posl()].
-#' @param h A whole number of steps, or `NULL` for the fit's largest horizon.
+#' @param h A whole number of steps, or `NULL` to reach the fit's largest horizon. It may also be
+#'   a length of time, as a `difftime` or text such as `"2 hours"`: that is every step within it on
+#'   a regular grid, and otherwise one row at its end.
 #' @param newdata `NULL`, or a data frame of the future rows to forecast instead, with the id, the
-#'   time and the columns that are known in advance. A subject's first row is one step ahead, its
-#'   second two, and so on.
+#'   time and the columns that are known in advance.
 #' @param ... Must be empty.
+#' @inheritParams fitted.posl_fit
+#' @inheritSection fitted.posl_fit The original scale
 #' @return A data frame with the id and time in their own names and classes, `horizon` and
 #'   `forecast`, or a column such as `q0.9` for each of several quantiles, then the bounds of any
 #'   intervals. With several outcomes, each has these columns under its own name. It has `h` rows
-#'   for each subject of the stream, or the rows of `newdata`.
+#'   for each subject of the stream, or the rows of `newdata`. Its class `posl_forecast` gives it a
+#'   [plot()][plot.posl_forecast].
 #' @rawNamespace S3method(forecast::forecast, posl_fit)
 #' @rawNamespace S3method(fabletools::forecast, posl_fit)
 #' @export
@@ -29,13 +52,12 @@
 #' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", horizon = 1:2)
 #' head(forecast(fit, h = 3))
 #' forecast(fit, newdata = data.frame(Chick = "1", Time = c(23, 25)))
-forecast.posl_fit <- function(object, h = NULL, newdata = NULL, ...) {
+forecast.posl_fit <- function(object, h = NULL, newdata = NULL, ...,
+                              scale = c("formula", "original")) {
   check_no_dots(...)
   fit <- check_fit(object)
+  inverses <- if (wants_original(scale)) outcome_inverses(fit$spec)
   if (is.null(newdata)) {
-    h <- check_count(h %||% max(fit$spec$horizon), "h")
-    check_limit(h, 1e6, "`h`")
-    check_limit(h * fit$state$panel$subjects, 1e8, "The number of rows to forecast")
     newdata <- next_rows(fit, stream_keys(fit), h)
   } else if (!is.null(h)) {
     stop_argument("h", "NULL when `newdata` is given", h)
@@ -43,143 +65,70 @@ forecast.posl_fit <- function(object, h = NULL, newdata = NULL, ...) {
   trouble <- new_trouble()
   newdata <- fit_data(fit, newdata, "newdata")
   fit <- settle_types(fit, newdata, "newdata")
-  rows <- read_future_rows(fit, newdata, "newdata", trouble)
-  ahead <- rank_within(rows$subject)
-  check_reach(fit$spec, max(ahead))
-  check_rows_fit(fit$spec, rows, length(rows$keys) * max(fit$spec$horizon))
-  forecast <- forecast_ahead(fit, rows, ahead)
+  path <- future_path(fit, read_forecast_rows(fit, newdata, "newdata", trouble))
+  reach <- direct_reach(fit$spec, path, names(newdata))
+  timed <- is_timed(fit$spec)
+  check_rows_fit(fit$spec, path, if (timed) length(path$row) else length(path$keys) * reach)
+  ahead <- if (timed) time_ahead(fit, path) else rank_within(path$subject)
+  spreads <- path_spreads(fit, path, if (timed) ahead else (ahead - 1) %% reach + 1, inverses)
+  made <- if (timed) {
+    forecast_present(fit, path, ahead)
+  } else {
+    forecast_path(fit, path, reach, spreads)
+  }
+  if (!is.null(inverses)) {
+    made$columns <- Map(original_columns, made$columns, inverses, made$spreads %||% spreads)
+  }
   report_trouble(trouble)
-  given <- order(rows$row)
-  user_frame(
-    fit, rows$keys[rows$subject[given]], rows$time[given],
-    c(list(horizon = ahead[given]), as.data.frame(forecast[given, , drop = FALSE]))
-  )
+  given <- order(path$row, na.last = NA)
+  forecasts <- matrix_columns(do.call(cbind, made$columns))
+  names(forecasts) <- forecast_names(fit$spec)
+  columns <- take_values(c(list(horizon = ahead), forecasts), given)
+  table <- user_frame(fit, path$keys[path$subject[given]], path$time[given], columns)
+  new_forecast(table, fit, path$keys, !is.null(inverses))
 }
 
-# Feeding forecasts back as outcomes would leave their errors out of the later quantiles and bounds.
-check_reach <- function(spec, steps) {
-  if (steps > max(spec$horizon) && !(is.null(spec$loss$tau) && is.null(spec$intervals))) {
-    stop_posl(
-      "unsupported",
-      sprintf(
-        "Quantiles and intervals reach %s ahead, not %d.", counted(max(spec$horizon), "step"), steps
-      ),
-      sprintf("Fit with `horizon = 1:%d`.", steps),
-      argument = "h"
-    )
-  }
-}
-
-# A matrix with a column for each outcome's quantiles and bounds.
-forecast_ahead <- function(fit, rows, ahead) {
+# For each outcome, the standard deviation of each row's error at its `step` within a round, or NULL
+# if its inverse needs none.
+path_spreads <- function(fit, path, step, inverses) {
   spec <- fit$spec
-  horizon <- spec$horizon
-  quantiles <- quantile_count(spec$loss)
-  names <- forecast_names(spec)
-  forecast <- matrix(0, length(ahead), length(names), dimnames = list(NULL, names))
-  rounds <- split.default(seq_along(ahead), (ahead - 1L) %/% as.integer(max(horizon)))
-  corridors <- if (length(rounds) > 1 && spec$guard) find_corridors(fit, rows, ahead)
-  for (round in seq_along(rounds)) {
-    at <- rounds[[round]]
-    slice <- slice_rows(rows, at)
-    # Future rows open a tick of their own, so that every outcome so far counts.
-    fit$state$panel$time <- NA_real_
-    outputs <- fit_step(fit, slice, "predict")$outputs
-    reaching <- horizon[findInterval((ahead[at] - 1L) %% max(horizon), horizon) + 1]
-    for (h in unique(reaching)) {
-      columns <- lapply(which(lane_table(spec)$horizon == h), function(lane) {
-        own <- outputs[(lane - 1) * quantiles + seq_len(quantiles)]
-        c(lapply(own, `[[`, "forecast"), own[[1]]$bounds)
-      })
-      forecast[at[reaching == h], ] <- matrix(unlist(columns), length(at))[reaching == h, ]
+  place <- between_horizons(pmin(step, max(spec$horizon), na.rm = TRUE), spec$horizon)
+  Map(function(inverse, first) {
+    if (!is.null(inverse) && needs_variance(spec, inverse)) {
+      outputs <- first - 1 + seq_along(spec$horizon)
+      values <- column_matrix(lapply(outputs, function(output) {
+        future_variance(fit, path, output, inverse)
+      }))
+      of <- function(horizon) values[cbind(seq_along(step), horizon)]
+      sqrt(interpolate(of(place$below), of(place$above), place$share))
     }
-    for (outcome in seq_len((round > 1) * length(corridors))) {
-      corridor <- corridors[[outcome]]
-      forecast[at, outcome] <- within_corridor(forecast[at, outcome], corridor, rows, at)
-    }
-    if (round < length(rounds)) {
-      imagined <- imagine_outcomes(spec, slice, matrix_columns(forecast[at, , drop = FALSE]))
-      fit <- fit_step(fit, imagined, "imagine")$fit
-    }
-  }
-  forecast
+  }, inverses %||% list(NULL), first_targets(spec))
 }
 
-# For each outcome, the lowest and highest value that each row's subject could plausibly reach.
-find_corridors <- function(fit, rows, ahead) {
-  slots <- subject_slots(fit, rows$keys)
-  lapply(first_lanes(fit$spec), function(lane) {
-    with_intact_state(core_corridors(
-      fit$state$lanes[[lane]]$scale, slots[[lane_slots(fit$spec, lane)$scale]], rows$subject,
-      as.double(ahead)
-    ))
-  })
+original_columns <- function(columns, inverse, spread) {
+  mean <- inverse_mean(inverse, columns[, 1], if (!is.null(spread)) spread^2)
+  cbind(mean, array(inverse$inverse(columns), dim(columns))[, -1, drop = FALSE])
 }
 
-within_corridor <- function(forecast, corridor, rows, at) {
-  held <- pmin(pmax(forecast, corridor[[1]][at]), corridor[[2]][at])
-  note_trouble(
-    rows, "A recursive forecast ran away from the subject's past, and was held back",
-    at[held != forecast], "Fit with a longer `horizon`."
-  )
-  held
+# How many steps are forecast from one origin. A direct forecast cannot look back at a covariate
+# that comes after its origin, so such values in the `given` columns call for the shortest horizon.
+# Seasonal terms mean the same at every horizon.
+direct_reach <- function(spec, rows, given) {
+  plan <- spec$plan
+  recent <- Filter(function(summary) !startsWith(summary$name, "seasonal"), plan$summaries)
+  lagged <- intersect(mentioned_names(plan$sources[gather(recent, "source")]), given)
+  lagged <- setdiff(lagged, c(plan$columns$outcome, spec$layout$time))
+  informed <- !all(is.na(unlist(rows$columns[lagged]))) && has_median(spec$loss)
+  if (informed) min(spec$horizon) else max(spec$horizon)
 }
 
 forecast_names <- function(spec) {
   names <- c(quantile_names(spec$loss) %||% "forecast", bound_names(spec$intervals))
-  if (is.null(spec$others)) {
+  if (outcome_count(spec) == 1) {
     return(names)
   }
   outcomes <- rep(outcome_names(spec), each = length(names))
   ifelse(
     rep_len(names == "forecast", length(outcomes)), outcomes, paste(outcomes, names, sep = "_")
   )
-}
-
-inverse_functions <- list(
-  log = exp, log1p = expm1, log2 = function(x) 2^x, log10 = function(x) 10^x,
-  sqrt = function(x) pmax(x, 0)^2, I = identity, `(` = identity
-)
-
-# Where the outcome's column cannot be recovered from a forecast, other transformations of it stay
-# unobserved.
-imagine_outcomes <- function(spec, rows, forecasts) {
-  for (outcome in seq_along(forecasts)) {
-    code <- spec$plan$outcomes[[outcome]]
-    value <- forecasts[[outcome]]
-    while (rlang::is_call(code, names(inverse_functions), n = 1, ns = "")) {
-      value <- inverse_functions[[code_text(code[[1]])]](value)
-      code <- code[[2]]
-    }
-    if (is.symbol(code) && !is_text(rows$columns[[as.character(code)]])) {
-      rows$columns[[as.character(code)]] <- value
-    }
-  }
-  each <- lapply(forecasts, function(y) replace(rows, c("y", "weight"), list(y, rep(1, length(y)))))
-  add_sources(join_outcomes(each, c("y", "weight")), spec)
-}
-
-# A data frame of the next `h` rows of each subject.
-next_rows <- function(fit, keys, h) {
-  layout <- fit$spec$layout
-  slots <- subject_slots(fit, keys)
-  clocks <- read_clocks(slots)
-  gap <- if (is.null(layout$step)) clocks$gap else rep(layout$step, length(keys))
-  usual <- sort(gap)
-  gap[is.na(gap)] <- if (length(usual) > 0) usual[ceiling(length(usual) / 2)] else 1
-  owner <- rep(seq_along(keys), each = h)
-  covariates <- restore_covariates(
-    slots[[slot_covariates[1]]], slots[[slot_covariates[2]]],
-    layout$prototypes[fit$spec$plan$columns$known]
-  )
-  covariates <- lapply(
-    covariates[setdiff(names(covariates), c(layout$id, layout$time))], `[`, owner
-  )
-  time <- clocks$last[owner] + gap[owner] * seq_len(h)
-  if (!is.null(layout$calendar)) {
-    time <- calendar_times(clocks$first[owner], clocks$last[owner], seq_len(h), layout)
-  }
-  # Without a time column, the frame's own is there only to give it rows.
-  index <- user_frame(fit, keys[owner], time, list())
-  list2DF(c(covariates, index[setdiff(names(index), names(covariates))]))
 }

@@ -1,30 +1,15 @@
 # The format of saved fits. CONTRIBUTING.md says when it must change.
 
-fit_format <- 4L
-
+# A fit, super learner or set of partitions, in the current format.
 check_fit <- function(fit) {
-  fit <- check_format(fit, c("spec", "state"))
+  format <- stored_format(fit, c("spec", "state"))
+  if (format < fit_format) {
+    for (migrate in list(from_format_1, from_format_2, from_format_3)[format:3]) fit <- migrate(fit)
+    fit$format <- fit_format
+  }
   if (inherits(fit, "posl_fit") && !(has_sane_sizes(fit$spec) && is_whole_stream(fit))) {
     stop_damaged()
   }
-  fit
-}
-
-# The fit in the current format. `parts` are the lists that it must have.
-check_format <- function(fit, parts) {
-  format <- if (is.list(fit)) fit[["format"]]
-  if (is_number(format) && format > fit_format) {
-    stop_posl(
-      "state",
-      sprintf("The fit has format %s; this version of posl reads up to %d.", format, fit_format),
-      "Update posl."
-    )
-  }
-  known <- is_number(format) && format %in% seq_len(fit_format)
-  if (!known || !all(vapply(fit[parts], is.list, NA))) stop_damaged()
-  if (format < 2) fit <- from_format_1(fit)
-  if (format < 3) fit <- from_format_2(fit)
-  if (format < 4) fit <- from_format_3(fit)
   fit
 }
 
@@ -37,27 +22,13 @@ has_sane_sizes <- function(spec) {
 # The core checks each state that it is given, but takes one that is absent for a fresh start.
 is_whole_stream <- function(fit) {
   state <- fit$state
-  counts <- state[["panel"]][c("tick", "rows", "subjects", "start", "empty")]
-  if (!is.list(counts) || !all(vapply(counts, is_number, NA)) || !is.list(state[["lanes"]])) {
+  counts <- state[["panel"]][c("tick", "rows", "subjects", "start", "empty", "retired", "widest")]
+  if (!is.list(counts) || !all(vapply(counts, is_number, NA)) || !is.list(state[["targets"]])) {
     return(FALSE)
   }
-  stages <- function(lane) is.list(lane) && all(lengths(lane[c("design", "learners", "rule")]) > 0)
-  length(state$lanes) == lane_count(fit$spec) && is.list(state[["subjects"]]) &&
-    all(vapply(state$lanes, stages, NA))
-}
-
-is_whole_mixture <- function(mix) {
-  training <- mix$training
-  is_number(mix[["T"]]) && (mix$T == 0 || is.list(training[["series"]])) &&
-    is.list(training[["loss"]]) &&
-    identical(dim(training[["totals"]]), c(quantile_count(training$loss), 3L))
-}
-
-# For a list whose fields are the columns of one table.
-check_table <- function(table, fields) {
-  sizes <- lengths(table)
-  if (length(sizes) != fields || any(sizes != sizes[1])) stop_damaged()
-  table
+  stages <- function(own) is.list(own) && all(lengths(own[c("design", "learners", "rule")]) > 0)
+  length(state$targets) == target_count(fit$spec) && is.list(state[["subjects"]]) &&
+    all(vapply(state$targets, stages, NA))
 }
 
 # Format 1 had fewer settings.
@@ -67,25 +38,34 @@ from_format_1 <- function(fit) {
     fit$state$panel$start <- 0
     fit$spec$plan$outcomes <- split_outcomes(fit$spec$plan$outcome)
   }
-  fit$format <- 2L
   fit
 }
 
-# Format 2 had no empty rows, and another way with text; see escape_text().
+# Format 2 had no empty rows, and another way with text. It took a blank for a level of its own,
+# which is now the missing level.
 from_format_2 <- function(fit) {
-  if (inherits(fit, "posl_fit")) fit$state$panel$empty <- 0
-  fit[[if (is.null(fit[["training"]])) c("spec", "layout") else "training"]]$old_text <- TRUE
-  fit$format <- 3L
+  fit$spec$layout <- mark_old_text(fit$spec$layout)
+  if (inherits(fit, "posl_fit")) {
+    fit$state$panel$empty <- 0
+    fit$state$lanes <- lapply(fit$state$lanes, with_blanks_missing)
+  }
+  fit$state <- with_blanks_missing(fit$state)
   fit
+}
+
+with_blanks_missing <- function(state) {
+  columns <- state$design$columns
+  missing <- paste0(columns$level, "<NA>")
+  at <- which(columns$level == columns$factor & columns$seen & !missing %in% columns$level)
+  if (length(at) > 0) state$design$columns$level[at] <- missing[at]
+  state
 }
 
 # Format 3 had no guard, and no range but that of the loss. Such a fit goes on without them, since
-# its sums are in the outcome's own units. It starts to compare itself with the last value.
+# its sums are in the outcome's own units. It starts to compare itself with the last value. Its
+# levels are in the Unicode form that they came in, so later ones are read `as_typed` too.
 from_format_3 <- function(fit) {
-  fit$format <- 4L
-  if (is.null(fit[["spec"]])) {
-    return(fit)
-  }
+  fit$spec$layout$as_typed <- TRUE
   each <- lapply(each_outcome(fit$spec), function(spec) {
     count <- length(spec$library$historical) + length(spec$library$individual)
     spec$library[c("order", "default", "inputs")] <- list(seq_len(count), logical(count), "raw")
@@ -95,19 +75,27 @@ from_format_3 <- function(fit) {
   spec[c("guard", "event", "range")] <- list(FALSE, FALSE, spec$loss[["range"]] %||% c(-Inf, Inf))
   if (inherits(fit, "posl_super_learner")) spec$limits <- forecast_limits(spec)
   fit$spec <- spec
-  if (inherits(fit, "posl_fit")) {
-    if (!has_sane_sizes(spec)) stop_damaged()
-    fit$state$subjects <- with_intact_state(add_lane_slots(fit, 1L + quantile_count(spec$loss)))
-  }
-  fit
+  if (inherits(fit, "posl_fit")) stream_from_format_3(fit) else fit
 }
 
-# The fit's subjects, each lane of which lacks its last `count` slots, with those empty.
-add_lane_slots <- function(fit, count) {
-  size <- sum(lane_slot_counts(fit$spec))
-  stored <- c(rep(TRUE, 3), rep(seq_len(size) <= size - count, lane_count(fit$spec)))
-  keys <- store_keys(fit$state$subjects)
-  slots <- rep(list(vector("list", length(keys))), length(stored))
-  slots[stored] <- core_store_get(fit$state$subjects, keys, sum(stored))
-  core_store_put(NULL, keys, slots)
+# Targets were called lanes, and their records ended before `last`. The log had the first outcome
+# apart from the others.
+stream_from_format_3 <- function(fit) {
+  if (!has_sane_sizes(fit$spec)) stop_damaged()
+  names(fit$state)[names(fit$state) == "lanes"] <- "targets"
+  added <- list(retired = 0, widest = 0, mixed_ids = FALSE, changing = character())
+  fit$state$panel <- utils::modifyList(added, fit$state$panel)
+  linked <- gather(pluck(fit$spec$plan$summaries, "peers"), "keys")
+  fit$spec$layout$old_keys <- uncomposed_keys(union(store_keys(fit$state$subjects), linked))
+  counts <- target_slots(fit$spec)
+  added <- c("last", "relative", "observed", "recent", "gap")
+  fit <- change_subjects(fit, counts = replace(counts, added, 0L), function(subjects) {
+    empty <- lapply(counts[added], rep, x = list(vector("list", length(subjects$clock))))
+    replace(subjects, "targets", list(lapply(subjects$targets, replace, added, empty)))
+  })
+  entries <- lapply(chunked_items(fit$log), function(entry) {
+    entry$y <- c(list(entry$y), pluck(entry$others, "y"))
+    replace(entry, "others", NULL)
+  })
+  replace(fit, "log", list(Reduce(chunked_append, entries, NULL)))
 }

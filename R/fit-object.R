@@ -1,15 +1,12 @@
 # A fit is a list of its `format`, its `spec` (what never changes), its `state` (what the next row
-# needs) and its `log` (what was forecast).
+# needs), its `log` (what was forecast) and its `window` (what a late row needs).
 
 new_fit <- function(spec) {
-  lane <- list(design = NULL, learners = NULL, rule = NULL, intervals = NULL, totals = NULL)
-  state <- list(
-    panel = new_panel_state(), subjects = NULL, lanes = rep(list(lane), lane_count(spec))
-  )
-  structure(list(format = fit_format, spec = spec, state = state, log = NULL), class = "posl_fit")
+  fit <- list(format = fit_format, spec = spec, state = new_state(spec), log = NULL, window = NULL)
+  structure(fit, class = c(if (has_classes(spec)) "posl_class_fit", "posl_fit"))
 }
 
-lane_count <- function(spec) length(spec$horizon) * (1 + length(spec$others))
-
-# The lane of each outcome's first horizon.
-first_lanes <- function(spec) seq.int(1L, lane_count(spec), by = length(spec$horizon))
+new_state <- function(spec) {
+  target <- list(design = NULL, learners = NULL, rule = NULL, intervals = NULL, totals = NULL)
+  list(panel = new_panel_state(), subjects = NULL, targets = rep(list(target), target_count(spec)))
+}

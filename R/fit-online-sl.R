@@ -48,6 +48,7 @@ online_sl <- function(formula, data, learners = NULL, ..., rule = NULL, loss = l
   }
   check_part(loss, "loss", "posl_loss", "loss_square()")
   given <- unpack_call(formula, data)
+  if (missing(loss) && !is.null(given_classes(given))) loss <- loss_log()
   index <- utils::modifyList(given[intersect(c("id", "time"), names(given))], list(...))
   cv <- stream_scheme(cv, missing(cv), given, index[["id"]], index[["time"]])
   if (is.null(learners)) {

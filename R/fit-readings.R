@@ -22,6 +22,7 @@ average_mape <- function(object, readings = 1, ..., transform = identity, tau = 
   check_no_dots(...)
   check_part(object, "object", "posl_fit", "posl()")
   fit <- check_fit(object)
+  refuse_classes(fit$spec, "The percentage error")
   readings <- check_numbers(readings, "readings", min = 0, whole = TRUE, most = 1e6)
   check_function(transform, "transform")
   read <- open_log(fit, "all", "candidates")
@@ -31,12 +32,11 @@ average_mape <- function(object, readings = 1, ..., transform = identity, tau = 
   chosen <- which(quantile == chosen_quantile(fit$spec$loss, tau))
   tables <- lapply(split(chosen, outputs$horizon[chosen]), function(of_horizon) {
     totals <- Reduce(`+`, lapply(of_horizon, function(i) {
-      output <- log_output(read, fit, i, c("score_weight", "forecast", "candidates", "weights"))
-      y <- transform(log_outcomes(read, fit$spec, i))
-      output$score_weight <- 1 * (output$score_weight > 0 & y != 0)
-      output$forecast <- transform(output$forecast)
-      output$candidates <- lapply(output$candidates, transform)
-      risk_totals(output, y, loss_percentage(), seen + 1L)
+      view <- scored_view(fit, i)
+      view[c("y", "forecast")] <- lapply(view[c("y", "forecast")], transform)
+      view$candidates <- lapply(view$candidates, transform)
+      view[c("weight", "loss")] <- list(1 * (view$weight > 0 & view$y != 0), loss_percentage())
+      view_totals(view, seen + 1L)
     }))
     table <- risk_table(of_horizon[1], fit, totals_from(totals, max(seen) + 1, readings + 1))
     cbind(table[c("learner", "role", "horizon")], readings, n = table$n, mape = 100 * table$risk)
@@ -47,7 +47,7 @@ average_mape <- function(object, readings = 1, ..., transform = identity, tau = 
 # How many of its subject's rows came before each logged row.
 readings_seen <- function(read) {
   keys <- log_keys(read)
-  by_time <- order(read(function(entry) entry$time))
+  by_time <- order(log_times(read))
   (rank_within(match(keys, keys)[by_time]) - 1L)[order(by_time)]
 }
 

@@ -22,23 +22,24 @@ retire_subjects <- function(object, id = NULL, before = NULL) {
     stop_argument("object", "a fit with an `id`", object, "One series has nobody to retire.")
   }
   keys <- union(known_keys(fit, id), idle_keys(fit, before))
-  if (length(keys) == 0) {
-    return(fit)
-  }
-  slots <- subject_slots(fit, keys)
+  if (length(keys) == 0) fit else with_change(fit, list(retire = keys))
+}
+
+# For a fit, or for the learners that joined it.
+retire_keys <- function(fit, keys) {
+  subjects <- subject_states(fit, keys)
   with_intact_state({
-    origins <- core_held_origins(slots[[slot_clock]])
-    released <- shared_origin(fit$spec$cv, origins, fit$state$panel$start)
+    released <- shared_origin(fit$spec$cv, core_held_origins(subjects$clock), fit$state$panel$start)
     fit$state$subjects <- core_store_drop(fit$state$subjects, keys)
-    fit$state$lanes <- lapply(fit$state$lanes, function(lane) {
-      lane$learners$shared <- forget_subjects(lane$learners$shared, keys, released)
-      lane
+    fit$state$targets <- lapply(fit$state$targets, function(target) {
+      target$learners$shared <- forget_subjects(target$learners$shared, keys, released)
+      target
     })
   })
-  leaving <- count_streaming(slots)
+  leaving <- sum(is_streaming(subjects))
   fit$state$panel$subjects <- fit$state$panel$subjects - leaving
-  fit$state$panel$retired <- sum(fit$state$panel$retired, leaving)
-  fit
+  fit$state$panel$retired <- fit$state$panel$retired + leaving
+  change_joined(fit, retire_keys, keys)
 }
 
 known_keys <- function(fit, id) {
@@ -46,8 +47,8 @@ known_keys <- function(fit, id) {
     return(character())
   }
   if (!is.atomic(id) || anyNA(id)) stop_argument("id", "NULL, or ids that are not missing", id)
-  keys <- unique(as_key(id))
-  unknown <- keys[lengths(subject_slots(fit, keys)[[slot_clock]]) == 0]
+  keys <- unique(subject_key(id, fit$spec$layout$old_keys))
+  unknown <- keys[lengths(subject_states(fit, keys)$clock) == 0]
   if (length(unknown) > 0) {
     stop_posl(
       "value", sprintf("The fit has no subject %s.", enumerate(quoted(unknown))),
@@ -65,25 +66,7 @@ idle_keys <- function(fit, before) {
   layout <- fit$spec$layout
   if (is.null(layout$time)) stop_argument("before", "NULL for a fit without a `time`", before)
   if (length(before) != 1 || is.na(before)) stop_argument("before", "NULL or one time", before)
-  time <- take_fit_times(stats::setNames(list(before), layout$time), layout, "before")
+  time <- given_times(before, layout, "before")
   keys <- store_keys(fit$state$subjects)
-  keys[read_clocks(subject_slots(fit, keys))$last < time]
-}
-
-# Goes through the states of historical learners and of their members, for the stores and the
-# timelines that they keep.
-forget_subjects <- function(state, keys, released) {
-  if (!is.list(state)) {
-    return(state)
-  }
-  for (store in intersect(c("subjects", "chosen"), names(state))) {
-    state[store] <- list(core_store_drop(state[[store]], keys))
-  }
-  if (!is.null(state[["timeline"]])) {
-    state$timeline$holds <- state$timeline$holds - timeline_count(state$timeline, released)
-  }
-  members <- names(state) %in% c("pool", "population", "offline", "online")
-  if (is.null(names(state))) members <- seq_along(state)
-  state[members] <- lapply(state[members], forget_subjects, keys, released)
-  state
+  keys[subject_clocks(fit, keys)$last < time]
 }

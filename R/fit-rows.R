@@ -1,111 +1,124 @@
 # Reads everything that the stages need from a data frame. Nothing is learned until all of it has
-# passed its checks.
+# passed its checks. Returns the `rows`, whose order is still to be checked, and the subjects'
+# `clocks`.
 read_rows <- function(fit, data, source, trouble, weights = NULL) {
   data <- with_labelled_outcomes(data, fit$spec)
-  rows <- read_panel(fit, data, source, names(fit$spec$layout$prototypes), trouble)
-  each <- lapply(each_outcome(fit$spec), add_outcomes, rows = rows, data = data, weights = weights)
-  complete_rows(fit, join_outcomes(each, c("y", "weight")))
+  read <- read_fit_panel(fit, data, source, names(fit$spec$layout$prototypes), trouble)
+  read$rows <- with_outcomes(read$rows, fit$spec, data, weights)
+  read
 }
 
-# Adds the outcomes `y`, and the `weight` of each row, which is 0 without an outcome.
-add_outcomes <- function(rows, spec, data, weights) {
-  rows$y <- read_outcome(spec$plan, rows)
-  label <- code_text(spec$plan$outcome)
-  check_outcome_range(spec, rows, label)
-  rows$weight <- read_weights(weights, spec$layout$weights, data, rows)
-  if (anyNA(rows$y)) {
-    absent <- which(is.na(rows$y))
-    rows$weight[absent] <- 0
-    if (rows$source != "history") {
-      note_trouble(
-        rows, sprintf("The outcome `%s` is missing, so nothing was learned", label), absent
-      )
-    }
-  }
-  what <- sprintf("The outcome `%s` has no finite loss, so it was not scored", label)
-  note_trouble(rows, what, undefined_outcomes(spec$loss, rows$y))
-  rows
-}
-
-# The same for rows that are only forecast. Their outcomes are withheld, and columns that are only
-# looked back at may be absent.
+# The rows that are only forecast. Their outcomes are withheld, and columns that are only looked
+# back at may be absent.
 read_future_rows <- function(fit, data, source, trouble) {
   columns <- fit$spec$plan$columns
   given <- union(columns$known, intersect(setdiff(columns$past, columns$outcome), names(data)))
-  rows <- read_panel(fit, data, source, given, trouble)
+  read <- read_fit_panel(fit, data, source, given, trouble)
+  rows <- place_rows(read$rows, read$clocks, fit$spec$layout)
   n <- length(rows$row)
   prototypes <- fit$spec$layout$prototypes
   absent <- setdiff(names(prototypes), given)
   rows$columns[absent] <- lapply(prototypes[absent], `[`, rep(NA_integer_, n))
-  rows$y <- rep(NA_real_, n)
-  rows$weight <- numeric(n)
-  complete_rows(fit, join_outcomes(rep(list(rows), 1 + length(fit$spec$others)), c("y", "weight")))
-}
-
-add_sources <- function(rows, spec) {
-  rows$sources <- read_sources(spec$plan, rows)
-  for (i in seq_along(spec$others)) {
-    rows$others[[i]]$sources <- read_sources(spec$others[[i]]$plan, rows)
-  }
+  rows$y <- rep(list(rep(NA_real_, n)), outcome_count(fit$spec))
+  rows$weight <- rep(list(numeric(n)), outcome_count(fit$spec))
   rows
 }
 
-complete_rows <- function(fit, rows) {
-  rows <- add_sources(rows, fit$spec)
-  rows$group <- read_groups(fit$spec$pooling, rows, fit$spec$plan$objects)
-  rows$ensemble_groups <- lapply(fit$spec$ensembles, function(ensemble) {
-    read_groups(ensemble$pooling, rows, fit$spec$plan$objects)
-  })
+read_fit_panel <- function(fit, data, source, columns, trouble) {
+  layout <- fit$spec$layout
+  check_has_columns(data, c(layout$id, layout$time, columns), source)
+  read <- read_panel(data, layout, source, trouble, fit_subjects(fit))
+  read$rows$columns <- read_columns(data, columns, layout$prototypes, source, read$rows$row)
+  if (isTRUE(layout$id %in% columns) && !isTRUE(layout$as_typed)) {
+    read$rows$columns[[layout$id]] <- composed(read$rows$columns[[layout$id]])
+  }
   # In a fit's first rows every factor level is new, and that is no trouble.
-  rows$experienced <- fit$state$panel$tick > 0
+  read$rows$experienced <- fit$state$panel$tick > 0
+  read
+}
+
+# The rows with their outcomes and weights.
+with_outcomes <- function(rows, spec, data, weights) {
+  column <- spec$layout$weights
+  weights <- given_weights(weights, column, data, rows)
+  rows$y <- lapply(each_outcome(spec), read_checked_outcome, rows)
+  rows$weight <- lapply(rows$y, function(y) {
+    weight <- if (is.null(weights)) rep(1, length(y)) else check_weights(weights, y, rows, column)
+    if (anyNA(y)) replace(weight, is.na(y), 0) else weight
+  })
   rows
 }
 
-read_weights <- function(weights, column, data, rows) {
-  if (is.null(weights) && is.null(column)) {
-    return(rep(1, length(rows$row)))
+read_checked_outcome <- function(spec, rows) {
+  y <- read_outcome(spec$plan, rows)
+  label <- code_text(spec$plan$classes$outcome %||% spec$plan$outcome)
+  check_outcome_range(y, rows, label, spec$loss$range, spec$loss$label)
+  check_outcome_range(y, rows, label, spec[["range"]], "`range`")
+  for (learner in fit_learners(spec)) {
+    check_outcome_range(y, rows, label, learner$outcome_range, sprintf("Learner `%s`", learner$id))
   }
-  if (is.null(weights)) {
-    check_has_columns(data, column, rows$source)
-    weights <- take_column(data, column, rows$source)
-    if (is_text(weights)) stop_not_numbers(weights, column, rows$source)
-    if (column_kind(weights) != "numeric") {
-      stop_column(column, rows$source, "must hold numbers to weigh the rows", "Convert it.")
-    }
-  } else if (!is.numeric(weights) || length(weights) != nrow(data)) {
-    expected <- sprintf(
-      "a number for each of the %s of `%s`", counted(nrow(data), "row"), rows$source
-    )
-    stop_argument("weights", expected, weights)
+  if (anyNA(y) && rows$source != "history") {
+    what <- sprintf("The outcome `%s` is missing, so nothing was learned", label)
+    note_trouble(rows, what, which(is.na(y)))
   }
-  weights <- as.double(weights)[rows$row]
-  stop_at_row(
-    "value", rows, !is.na(rows$y) & !(is.finite(weights) & weights >= 0), column,
-    function(at) sprintf("`weights` is %s in", format(weights[at])),
-    "Weights must be finite and not negative. Use 0 for a row that should not be learned from."
-  )
-  weights
+  what <- sprintf("The outcome `%s` has no finite loss, so it was not scored", label)
+  note_trouble(rows, what, undefined_outcomes(spec$loss, y))
+  y
 }
 
-check_outcome_range <- function(spec, rows, label) {
-  seen <- c(min(rows$y, Inf, na.rm = TRUE), max(rows$y, -Inf, na.rm = TRUE))
-  check <- function(range, user) {
-    if (is.null(range) || (seen[1] >= range[1] && seen[2] <= range[2])) {
-      return()
-    }
-    stop_at_row(
-      "value", rows, !is.na(rows$y) & (rows$y < range[1] | rows$y > range[2]), label,
-      function(at) sprintf("The outcome `%s` is %s in", label, format(rows$y[at])),
-      range_mend(user, range)
-    )
+# The rows' `weights`, or else those in the data's `column`, or NULL.
+given_weights <- function(weights, column, data, rows) {
+  if (!is.null(weights)) {
+    return(as.double(check_weights_given(weights, nrow(data), rows$source))[rows$row])
   }
-  check(spec$loss$range, spec$loss$label)
-  check(spec[["range"]], "`range`")
-  for (learner in library_learners(spec$library)) {
-    check(learner$outcome_range, sprintf("Learner `%s`", learner$id))
+  if (is.null(column)) {
+    return(NULL)
   }
+  check_has_columns(data, column, rows$source)
+  weights <- take_column(data, column, rows$source)
+  if (is_text(weights)) stop_not_numbers(weights, column, rows$source)
+  if (column_kind(weights) != "numeric") {
+    stop_column(column, rows$source, "must hold numbers to weigh the rows", "Convert it.")
+  }
+  as.double(weights)[rows$row]
 }
 
-range_mend <- function(user, range) {
-  sprintf("%s needs outcomes from %s to %s.", user, range[1], range[2])
+# A reader makes logicals or numbers of levels such as "true" or "1", which are still those levels.
+with_labelled_outcomes <- function(data, spec) {
+  for (own in each_outcome(spec)) {
+    code <- if (is.null(own$plan$event_levels)) own$plan$classes$outcome else own$plan$outcome
+    x <- if (is.symbol(code)) .subset2(data, as.character(code))
+    if (is.null(x) || !(is.numeric(x) || is.logical(x))) next
+    data <- with_cells(data, replace(as.list(data), as.character(code), list(as.character(x))))
+  }
+  data
 }
+
+# The rows that a call on `fit` was given, as a data frame, which may be `empty`.
+given_frame <- function(fit, data, source, empty = FALSE) {
+  check_given(data, source)
+  if (inherits(data, "sl3_Task")) data <- unpack_task(data, source, has_classes(fit$spec))$data
+  if (!is.data.frame(data) || inherits(data, "tbl_ts")) {
+    data <- unpack_data(data, source, fit$spec$plan$columns$outcome, fit$spec$layout$time)$data
+  }
+  check_data(data, source, empty)
+}
+
+# The same as `data`, with the names that the fit knows its columns by and with its dates and
+# numbers read; and the `notation` that the fit is to remember. `joining` are new learners.
+fit_table <- function(fit, data, source, empty = FALSE, joining = NULL) {
+  layout <- fit$spec$layout
+  wanted <- c(layout$id, layout$time, layout$weights, names(layout$prototypes))
+  data <- given_frame(fit, data, source, empty)
+  keys <- names(layout$keys)
+  if (length(keys) > 0 && all(keys %in% names(data))) data[[layout$id]] <- join_keys(data[keys])
+  data <- in_stored_text(with_columns(data, wanted), layout)
+  uses <- if (length(layout$untyped) > 0) column_uses(fit$spec$plan)
+  if (!is.null(joining)) {
+    data <- with_columns(data, c(wanted, mentioned_names(joining)))
+    uses <- c(uses, written_uses(NULL, joining))
+  }
+  read_later_table(data, layout, source, uses)
+}
+
+fit_data <- function(...) fit_table(...)$data

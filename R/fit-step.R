@@ -1,43 +1,149 @@
-# Sends rows through the stages. Returns the new `fit`, and in `outputs` one for each lane and
-# quantile, the quantiles changing fastest.
-#
-# `mode` is one of
-#   "stream"   forecast, then learn
-#   "history"  learn, with cross-validated forecasts for the rule
-#   "predict"  forecast; the fit that comes back is not to be used
-#   "imagine"  the outcomes are forecasts: they move each subject's own series on, and nothing else
-fit_step <- function(fit, rows, mode) {
-  spec <- fit$spec
-  if (!all(gather(library_learners(spec$library), "native"))) {
+# Sends rows through the stages. Each outcome at each horizon is a target, with its own features,
+# learners, rule and intervals.
+
+# Returns the new `fit`, and in `outputs` one for each target and quantile, the quantiles changing
+# fastest.
+fit_step <- function(fit, rows, pass) {
+  if (!all(gather(fit_learners(fit$spec), "native"))) {
     rng <- save_rng()
     on.exit(restore_rng(rng))
   }
-  slots <- subject_slots(fit, rows$keys)
-  rows$mode <- mode
-  # Whether the historical learners are to learn nothing.
-  rows$frozen <- mode == "imagine" || isTRUE(spec$frozen)
-  rows$tau <- wanted_quantiles(spec$loss)
+  parts <- joined_fits(fit)
   with_intact_state({
-    panel <- panel_step(fit$state$panel, slots[[slot_clock]], rows, spec)
-    if (mode == "history") {
-      panel$batch[c("fold", "folds")] <- list(history_folds(rows), history_fold_count)
-    }
-    lanes <- lanes_step(fit$state$lanes, slots, panel, spec)
-    fit$state$lanes <- lanes$states
-    slots <- lanes$slots
-    outputs <- lanes$outputs
+    step <- start_step(fit, rows, pass)
+    steps <- lapply(parts, function(part) start_step(part, joined_rows(part, rows), pass))
+    groups <- lapply(weightings(fit$spec), function(weighting) {
+      read_groups(weighting$pooling$by, rows, fit$spec$plan$objects)
+    })
+    stages <- if (has_classes(fit$spec)) classes_step else targets_step
+    result <- stages(step, steps, groups, rows$made)
   })
-  if (mode == "predict") {
-    return(list(outputs = outputs))
+  if (!pass$kept) {
+    return(result["outputs"])
   }
-  fit$state$panel <- panel$state
-  slots[[slot_clock]] <- panel$clocks
-  if (mode == "stream") {
-    entering <- length(rows$keys) - count_streaming(slots)
-    fit$state$panel$subjects <- panel$state$subjects + entering
-    fit$state$panel$rows <- panel$state$rows + length(rows$row)
-    slots[slot_covariates] <- last_covariates(rows, spec$plan$columns$known)
+  for (j in seq_along(parts)) {
+    fit$state$joined[[j]] <- finish_step(parts[[j]], result$steps[[j]], rows, pass)$state
   }
-  fit$state$subjects <- core_store_put(fit$state$subjects, rows$keys, slots)
-  list(fit = fit, outputs = outputs)
+  list(fit = finish_step(fit, result$step, rows, pass), outputs = result$outputs)
+}
+
+# Runs each target of the `step`, and of the `steps` of the learners that joined. Returns both, and
+# the `outputs`. `made` are those of rows that are replayed.
+targets_step <- function(step, steps, groups, made) {
+  outputs <- list()
+  for (i in seq_along(step$targets)) {
+    learned <- candidates_step(step$targets[[i]], step$outcomes)
+    joined <- lapply(steps, function(own) {
+      candidates_step(own$targets[[i]], own$outcomes, learned)
+    })
+    for (j in seq_along(steps)) steps[[j]]$targets[[i]] <- joined[[j]]$target
+    combined <- combination_step(learned, step$outcomes, groups, joined)
+    before <- made[length(outputs) + seq_along(combined$outputs)]
+    clean <- step$outcomes[[learned$target$batch$outcome]]$scaling$clean
+    target <- lean_step(combined$target, combined$outputs, clean)
+    scored <- risk_step(target, combined$outputs, before)
+    step$targets[[i]] <- scored$target
+    outputs <- c(outputs, scored$outputs)
+  }
+  list(step = step, steps = steps, outputs = outputs)
+}
+
+# A target within one step: its `spec` and `batch`, its `state`, and that of its `subjects`.
+new_target <- function(spec, batch, state, subjects) {
+  list(spec = spec, batch = batch, state = state, subjects = subjects)
+}
+
+# The target with new values for the `part` of its states that a stage's `result` is of.
+with_result <- function(target, part, result) {
+  target$state[part] <- list(result$state)
+  target$subjects[part] <- list(result$subjects)
+  target
+}
+
+# Runs the stages that targets share. Returns the `panel` state, the `subjects`' states, the
+# `targets`, and for each of the `outcomes` what outcome_step() found.
+start_step <- function(fit, rows, pass) {
+  spec <- fit$spec
+  subjects <- subject_states(fit, rows$keys)
+  panel <- panel_step(fit$state$panel, subjects$clock, rows, spec, pass)
+  subjects$clock <- panel$clocks
+  specs <- each_outcome(spec)
+  readings <- if (any(gather(library_learners(spec$library), "tracks"))) {
+    Map(function(y, weight) replace(y, weight == 0, NA), rows$y, rows$weight)
+  }
+  joint <- if (length(specs) > 1) lapply(spec$horizon, function(h) new.env(parent = emptyenv()))
+  memo <- if (length(spec$horizon) > 1) list2env(list(horizons = spec$horizon), NULL, emptyenv())
+  targets <- lapply(seq_along(fit$state$targets), function(i) {
+    outcome <- (i - 1L) %/% length(spec$horizon) + 1L
+    h <- (i - 1L) %% length(spec$horizon) + 1L
+    if (pass$from_present && !is.null(rows$position)) {
+      rows$position <- rows$position - rank_within(rows$subject) + spec$horizon[h]
+    }
+    batch <- new_batch(
+      rows, panel$timing, panel$origins[[h]], spec$control, wanted_quantiles(spec$loss), pass,
+      outcome, isTRUE(spec$frozen), readings, joint[[h]], memo
+    )
+    new_target(specs[[outcome]], batch, fit$state$targets[[i]], subjects$targets[[i]])
+  })
+  outcomes <- lapply(targets[first_targets(spec)], outcome_step, rows)
+  targets[first_targets(spec)] <- pluck(outcomes, "target")
+  list(panel = panel$state, subjects = subjects, targets = targets, outcomes = outcomes)
+}
+
+# An outcome's first target keeps what all its horizons share, such as the time and age at which
+# each subject's was last `observed`. Returns that `target`, the `scaling`, the values `seen`, and
+# the `sources` that the formula looks back at.
+outcome_step <- function(target, rows) {
+  batch <- target$batch
+  scaling <- NULL
+  if (has_scale(target$spec)) {
+    guarded <- guard_step(target$state$scale, target$subjects$scale[[1]], batch, target$spec)
+    target$state$scale <- guarded$state
+    target$subjects$scale <- list(guarded$subjects)
+    scaling <- guarded$scaling
+  }
+  seen <- target$state$seen %||% new_sightings(target$spec$event)
+  if (batch$pass$observed) {
+    # History is known in full before the stream starts.
+    tick <- if (batch$pass$history) -Inf else batch$tick
+    seen <- add_sightings(seen, scaling$clean %||% batch$y, tick)
+    check_observed(target$subjects$observed[[1]])
+    check_no_empty_states(target$subjects$recent)
+    target$subjects$recent[[1]] <- core_keep_recent(
+      batch, target$subjects$recent[[1]], recent_count(target$spec$layout)
+    )
+    at <- which(!is.na(batch$y))
+    last <- replace(integer(length(batch$keys)), batch$subject[at], at)
+    target$subjects$observed[[1]][last > 0] <- .mapply(
+      c, list(as.double(batch$time[last]), batch$age[last]), NULL
+    )
+  }
+  target$state$seen <- seen
+  list(
+    target = target, scaling = scaling, seen = seen, sources = read_sources(target$spec$plan, rows)
+  )
+}
+
+check_observed <- function(states) {
+  given <- states[!vapply(states, is.null, NA)]
+  if (any(lengths(given) != 2) || is.character(unlist(given))) stop_damaged()
+}
+
+finish_step <- function(fit, step, rows, pass) {
+  subjects <- step$subjects
+  subjects$targets <- pluck(step$targets, "subjects")
+  if (pass$logged) {
+    step$panel$subjects <- step$panel$subjects + sum(!is_streaming(subjects))
+    step$panel$rows <- step$panel$rows + length(rows$row)
+    known <- fit$spec$plan$columns$known
+    covariates <- last_covariates(rows, known)
+    skip <- c(step$panel$changing, fit$spec$layout$time)
+    if (!all(known %in% skip)) {
+      changing <- changing_columns(rows, known, subjects, covariates, skip)
+      step$panel$changing <- c(step$panel$changing, changing)
+    }
+    subjects[c("numbers", "texts")] <- covariates
+  }
+  fit$state[c("panel", "targets")] <- list(step$panel, pluck(step$targets, "state"))
+  with_subject_states(fit, rows$keys, subjects)
 }

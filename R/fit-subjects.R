@@ -1,12 +1,8 @@
 # Where a fit keeps each subject's states, and how it lists its subjects.
 
-# A subject's record has these slots, then those of each lane. The covariates are NULL for a
-# subject only seen in `history`.
-slot_clock <- 1L
-
-slot_covariates <- 2:3
-
-lane_slot_counts <- function(spec) {
+# A subject's record has its clock, the numbers and the texts among its last covariates, and then
+# these slots for each target. The covariates are NULL for a subject only seen in `history`.
+target_slots <- function(spec) {
   quantiles <- quantile_count(spec$loss)
   inputs <- spec$library$inputs
   trims <- if (trims(spec)) quantiles else 0L
@@ -14,38 +10,56 @@ lane_slot_counts <- function(spec) {
     features = 2L, individual = length(spec$library$individual),
     spreads = sum(spec$library$spreads), rule = quantiles,
     intervals = length(spec$intervals$level), ensembles = length(spec$ensembles) * quantiles,
-    last = 1L, relative = quantiles, scale = 1L * has_scale(spec),
+    last = 1L, relative = quantiles, observed = 1L, recent = 1L,
+    gap = 1L * (sum(spec$library$spreads) > 0 || !is.null(spec$intervals)),
+    scale = 1L * has_scale(spec),
     guards = 2L * ("clean" %in% inputs), raw = 2L * all(c("clean", "raw") %in% inputs),
     scaled = 1L * ("scaled" %in% inputs), trim = trims, trims = length(spec$ensembles) * trims,
-    hedge = quantiles * hedges(spec)
+    hedge = quantiles * hedges(spec), lean = length(leaning_candidate(spec)),
+    baseline = 1L * isTRUE(spec$baseline)
   )
 }
 
-has_scale <- function(spec) isTRUE(spec$guard) || "scaled" %in% spec$library$inputs
+has_scale <- function(spec) spec$guard || "scaled" %in% spec$library$inputs
 
-lane_slots <- function(spec, lane) {
-  counts <- lane_slot_counts(spec)
-  last <- 3L + (lane - 1L) * sum(counts)
-  slots <- as.vector(counts, "list")
-  for (i in seq_along(counts)) {
-    slots[[i]] <- last + seq_len(counts[[i]])
-    last <- last + counts[[i]]
-  }
-  slots
+record_width <- function(spec, counts = target_slots(spec)) 3L + target_count(spec) * sum(counts)
+
+# The records of the subjects `keys`, by name: `clock`, `numbers`, `texts`, and for each of the
+# `targets` the lists of slots above. A slot has a state for each subject, NULL for a new one.
+subject_states <- function(fit, keys, counts = target_slots(fit$spec)) {
+  slots <- with_intact_state(
+    core_store_get(fit$state$subjects, keys, record_width(fit$spec, counts))
+  )
+  part <- structure(rep.int(seq_along(counts), counts), levels = names(counts), class = "factor")
+  targets <- lapply(seq_len(target_count(fit$spec)) - 1L, function(before) {
+    split.default(slots[3L + before * length(part) + seq_along(part)], part)
+  })
+  list(clock = slots[[1]], numbers = slots[[2]], texts = slots[[3]], targets = targets)
 }
 
-subject_slots <- function(fit, keys) {
-  count <- 3L + lane_count(fit$spec) * sum(lane_slot_counts(fit$spec))
-  with_intact_state(core_store_get(fit$state$subjects, keys, count))
+with_subject_states <- function(fit, keys, states, store = fit$state$subjects) {
+  targets <- unlist(unlist(states$targets, FALSE, FALSE), FALSE, FALSE)
+  slots <- c(states[c("clock", "numbers", "texts")], targets)
+  fit$state$subjects <- with_intact_state(core_store_put(store, keys, slots))
+  fit
 }
 
-read_clocks <- function(slots) with_intact_state(core_read_clocks(slots[[slot_clock]]))
+# The fit after `change` was applied to the states of all its subjects.
+change_subjects <- function(fit, change, counts = target_slots(fit$spec)) {
+  keys <- store_keys(fit$state$subjects)
+  with_subject_states(fit, keys, change(subject_states(fit, keys, counts)), NULL)
+}
 
-store_keys <- function(store) as.character(unlist(lapply(store, names)))
+fit_subjects <- function(fit) {
+  known_subjects(
+    fit$state$subjects, record_width(fit$spec), fit$spec$layout$id_prototype,
+    fit$state$panel$mixed_ids, fit$spec$layout$old_keys
+  )
+}
 
-is_streaming <- function(slots) !vapply(slots[[slot_covariates[1]]], is.null, NA)
+subject_clocks <- function(fit, keys) read_clocks(subject_states(fit, keys)$clock)
 
-count_streaming <- function(slots) sum(is_streaming(slots))
+is_streaming <- function(states) !vapply(states$numbers, is.null, NA)
 
 # The subjects of the stream, other than the retired.
 stream_keys <- function(fit) {
@@ -56,7 +70,7 @@ stream_keys <- function(fit) {
     )
   }
   keys <- store_keys(fit$state$subjects)
-  sort_keys(fit, keys[is_streaming(subject_slots(fit, keys))])
+  sort_keys(fit, keys[is_streaming(subject_states(fit, keys))])
 }
 
 sort_keys <- function(fit, keys) {
@@ -76,6 +90,50 @@ user_frame <- function(fit, keys, time, columns) {
     times <- list(restore_time(time, layout))
     index <- c(index, stats::setNames(times, layout$time %||% "time"))
   }
-  frame <- c(index, columns)
+  frame <- c(index, columns, if (!is.null(layout$keys)) split_keys(keys, layout$keys))
   list2DF(stats::setNames(frame, make.unique(names(frame))))
+}
+
+# What forecast() needs of each subject's last row, as one vector of numbers and one of text.
+last_covariates <- function(batch, columns) {
+  last <- integer(length(batch$keys))
+  last[batch$subject] <- seq_along(batch$subject)
+  values <- lapply(batch$columns[columns], `[`, last)
+  text <- vapply(values, is_text, NA)
+  by_subject <- function(values, convert) {
+    flat <- convert(unlist(lapply(values, convert), use.names = FALSE))
+    if (length(last) == 1) {
+      return(list(flat))
+    }
+    subject <- structure(
+      rep.int(seq_along(last), length(values)),
+      levels = batch$keys, class = "factor"
+    )
+    unname(split.default(flat, subject))
+  }
+  list(by_subject(values[!text], as.double), by_subject(values[text], as.character))
+}
+
+restore_covariates <- function(numbers, texts, prototypes) {
+  text <- vapply(prototypes, is_text, NA)
+  place <- ifelse(text, cumsum(text), cumsum(!text))
+  Map(function(prototype, textual, j) {
+    restore_column(gather(if (textual) texts else numbers, j), prototype)
+  }, prototypes, text, place)
+}
+
+# Those of the `columns` that change within a subject, in the `rows` or since the subjects' states
+# `before` them. `after` is from last_covariates(). Those to `skip` are not looked at.
+changing_columns <- function(rows, columns, before, after, skip) {
+  text <- vapply(rows$columns[columns], is_text, NA)
+  known <- which(is_streaming(before))
+  last <- integer(length(rows$keys))
+  last[rows$subject] <- seq_along(rows$subject)
+  Filter(function(column) {
+    x <- rows$columns[[column]]
+    part <- if (text[[column]]) 2 else 1
+    j <- match(column, columns[text == text[[column]]])
+    old <- gather(before[[c("numbers", "texts")[part]]][known], j)
+    any(x != x[last][rows$subject], old != gather(after[[part]][known], j), na.rm = TRUE)
+  }, setdiff(columns, skip))
 }

@@ -19,7 +19,7 @@ new_scaling <- function(columns, weight) {
 # For one outcome. Returns its `state`, its `subjects` and the `scaling`.
 guard_step <- function(state, subjects, batch, spec) {
   # A forecast that stands for an outcome is never wild.
-  result <- core_guard_outcome(batch, state, subjects, spec$guard && batch$mode != "imagine")
+  result <- core_guard_outcome(batch, state, subjects, spec$guard && !batch$pass$recursive)
   note_wild(batch, sprintf("The outcome `%s`", code_text(spec$plan$outcome)), result$wild[[1]])
   list(
     state = result$population, subjects = result$subjects,

@@ -13,6 +13,12 @@
 #' * `interval_agaci()`: runs that for several step sizes, and combines their thresholds by BOA.
 #' * `interval_dtaci()`: runs that for several step sizes, and follows those that did best lately.
 #'
+#' At horizon `h`, or under as long a delay, one surprise causes up to `h` misses. So each counts as
+#' `1 / h` of one, and the subject borrows `h` times as many scores.
+#'
+#' In [posl()], the width also follows the time since the subject's last outcome. How much a longer
+#' gap widens it is learned from the errors of all subjects.
+#'
 #' For independent rows, in [super_learner()]:
 #'
 #' * `interval_split()`: split conformal. The ensemble that was fitted without the first fold gives
@@ -98,17 +104,19 @@ bind_intervals <- function(intervals, loss, stream) {
     )
   }
   tau <- loss$tau %||% 0.5
-  paired <- tau[tau > 0 & tau < 0.5 & round(1 - tau, 10) %in% round(tau, 10)]
-  intervals$level <- intervals$level %||% if (length(paired) > 0) {
-    sort(round(1 - 2 * paired, 10))
-  } else {
-    0.9
-  }
+  paired <- paired_levels(tau)
+  intervals$level <- intervals$level %||% if (length(paired) > 0) paired else 0.9
   nearest <- function(wanted) vapply(wanted, function(end) which.min(abs(tau - end)), 0L)
   intervals$range <- loss[["range"]]
   intervals$lower <- nearest((1 - intervals$level) / 2)
   intervals$upper <- nearest((1 + intervals$level) / 2)
   intervals
+}
+
+# The levels of the pairs of quantiles that lie symmetrically about the median.
+paired_levels <- function(tau) {
+  tau <- round(as.double(tau), 10)
+  sort(round(1 - 2 * tau[tau > 0 & tau < 0.5 & round(1 - tau, 10) %in% tau], 10))
 }
 
 bound_names <- function(intervals) {

@@ -30,6 +30,9 @@ native_learners <- list(
   mean = list(model = "Mean", losses = "square", series = TRUE),
   last = list(model = "Last value", losses = "square", series = TRUE),
   ewma = list(model = "Moving average", losses = "square", series = TRUE),
+  smooth = list(model = "Exponential smoothing", losses = "square", series = TRUE),
+  seasonal = list(model = "Last value in the same season", losses = "square", series = TRUE),
+  intermittent = list(model = "Intermittent demand", losses = "square", series = TRUE),
   glm = list(model = "Generalised linear model", losses = c("square", "log", "poisson")),
   rls = list(model = "Recursive least squares", losses = "square"),
   sgd = list(

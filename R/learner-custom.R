@@ -68,7 +68,9 @@ new_learner <- function(fit, predict, update = NULL, ..., name = "custom", formu
 call_learner <- function(fn, learner, batch, ..., examples = NULL) {
   if (is.character(fn)) fn <- get(fn)
   settings <- learner$settings
-  if (!is.null(settings)) settings[c("horizon", "subject")] <- list(batch$horizon, examples$key)
+  if (!is.null(settings)) {
+    settings[c("horizon", "subject", "memo")] <- list(batch$horizon, examples$key, batch$memo)
+  }
   optional <- list(
     weights = examples$weight, tau = if (!learner$gives_mean) batch$tau, settings = settings
   )
@@ -80,7 +82,9 @@ call_learner <- function(fn, learner, batch, ..., examples = NULL) {
   )
 }
 
-forecast_count <- function(learner, batch) if (learner$gives_mean) 1 else max(1, length(batch$tau))
+forecast_count <- function(learner, batch) {
+  learner$class_count %||% if (learner$gives_mean) 1 else max(1, length(batch$tau))
+}
 
 # Runs the user's code. Returns its `value` or its `failure`, and notes its warnings.
 attempt <- function(learner, batch, at, code) {
@@ -132,111 +136,20 @@ model_matrix <- function(model, x) {
 }
 
 #' @export
-try_forecast.posl_learner_custom <- function(learner, model, batch, at, x) {
+forecast_model.posl_learner_custom <- function(learner, model, x, context) {
   if (!is.null(model$failure)) {
     return(model["failure"])
   }
-  attempt(learner, batch, at, {
+  batch <- context$batch
+  attempt(learner, batch, context$at, {
     value <- call_learner(
       learner$functions$predict, learner, batch, model$object, model_matrix(model, x)
     )
     columns <- forecast_count(learner, batch)
-    sizes <- length(at) * c(1, columns)
+    sizes <- nrow(x) * c(1, columns)
     if (!(is.numeric(value) || is.logical(value)) || !length(value) %in% sizes) {
-      stop(sprintf("`predict` gave %s for %s.", describe(value), counted(length(at), "row")))
+      stop(sprintf("`predict` gave %s for %s.", describe(value), counted(nrow(x), "row")))
     }
-    rep_len(as.double(value), length(at) * columns)
+    rep_len(as.double(value), nrow(x) * columns)
   })
-}
-
-forecast_one <- function(learner, model, batch, at, x) {
-  seed_for(batch, learner, batch$keys[batch$subject[at]], batch$age[at], "predict")
-  result <- try_forecast(learner, model, batch, at, x)
-  if (!is.null(result$failure)) note_sleep(learner, batch, at, result$failure)
-  result$value %||% rep(NA_real_, forecast_count(learner, batch))
-}
-
-#' @export
-shared_forecast.posl_learner_custom <- function(learner, fits, batch, design) {
-  forecast <- matrix(NA_real_, length(batch$y), forecast_count(learner, batch))
-  for (version in setdiff(unique(fits$version), 0L)) {
-    model <- fits$models[[version]]
-    if (is.null(model)) next
-    at <- which(fits$version == version)
-    if (!is.null(model$failure)) {
-      note_sleep(learner, batch, at, model$failure)
-      next
-    }
-    x <- design_matrix(design, at)
-    before <- rng_state()
-    together <- try_forecast(learner, model, batch, at, x)
-    # Row by row, a failure stays in its row, and random draws do not depend on the other rows.
-    forecast[at, ] <- if (is.null(together$failure) && identical(before, rng_state())) {
-      together$value
-    } else {
-      t(vapply(seq_along(at), function(i) {
-        forecast_one(learner, model, batch, at[i], x[i, , drop = FALSE])
-      }, forecast[1, ]))
-    }
-  }
-  matrix_columns(forecast)
-}
-
-#' @export
-individual_step.posl_learner_custom <- function(learner, states, batch, design, start) {
-  run <- if (is_distributed(learner, batch)) distribute_subjects else subjects_in_r
-  run(learner, states, batch, design, start)
-}
-
-subjects_in_r <- function(learner, states, batch, design, start) {
-  forecast <- do.call(cbind, start$forecast)
-  rows <- split.default(seq_along(batch$subject), batch$subject)
-  for (s in seq_along(rows)) {
-    at <- rows[[s]]
-    result <- run_subject(learner, states[[s]], batch, design, at, forecast[at, , drop = FALSE])
-    states[[s]] <- result$state
-    forecast[at, ] <- result$forecast
-  }
-  list(states = states, forecast = matrix_columns(forecast))
-}
-
-# The state holds the subject's kept `rows` with their `age`, how many rows the `model` has been
-# `offered`, and the model.
-run_subject <- function(learner, state, batch, design, at, forecast) {
-  fresh <- as_examples(batch, design, at)
-  kept <- bind_examples(list(state$rows, fresh), length(design$x))
-  kept$age <- c(state$rows$age, batch$age[at])
-  kept <- take_examples(kept, kept$weight > 0)
-  model <- state$model
-  started <- state$started %||% FALSE
-  offered <- state$offered %||% 0
-  for (i in seq_along(at)) {
-    due <- kept$age < batch$trained[at[i]]
-    needed <- rows_to_refit(learner, started, sum(kept$age < offered))
-    if (sum(due & kept$age >= offered) >= needed) {
-      offered <- batch$trained[at[i]]
-      previous <- if (started) model
-      context <- fit_context(batch, design, at[i], fresh$key[1], offered)
-      model <- fit_model(learner, previous, in_window(learner, take_examples(kept, due)), context)
-      if (absorbed(learner, model, previous)) {
-        started <- TRUE
-        kept <- take_examples(kept, !due)
-      }
-    }
-    if (!is.null(model)) {
-      forecast[i, ] <- forecast_one(learner, model, batch, at[i], fresh$x[i, , drop = FALSE])
-    }
-  }
-  kept <- in_window(learner, kept, more = sum(kept$age >= offered))
-  state <- list(rows = kept, model = model, started = started, offered = offered)
-  list(state = state, forecast = forecast)
-}
-
-# How many new rows call for a subject's next fit, when the last was to `fitted` kept rows.
-rows_to_refit <- function(learner, started, fitted) {
-  schedule <- learner$schedule
-  if (fitted == 0 && !started) {
-    return(schedule[["min_rows"]])
-  }
-  if (isTRUE(learner$paced)) max(schedule[["every"]], schedule[["growth"]] * fitted) else 1
 }

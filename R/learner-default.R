@@ -33,7 +33,7 @@ toward_last <- function(learner) {
 reading <- function(learner, input) {
   if (input != "raw") learner$input <- input
   if (input == "scaled") learner$parameters[["unitless"]] <- 1
-  if (startsWith(input, "clean")) learner$parameters[["guarded"]] <- 1
+  if (startsWith(input, "clean")) learner$parameters["guarded"] <- 1
   learner
 }
 
@@ -77,7 +77,7 @@ default_library <- function(setting) {
     pooled_last = default_regression(with_outcome(quote(~ lags(y, 1)))),
     pooled_summaries = default_regression(summaries, ridge = 20)
   )
-  if (length(setting$outcomes) > 1 && setting$initial_rows > 0) {
+  if (length(setting$outcomes) > 1 && setting$initial_rows > 0 && !setting$of_classes) {
     historical$pooled_dlm <- default_dlm()
   }
   if (is_kinked(setting$loss)) {
@@ -100,6 +100,9 @@ default_library <- function(setting) {
       pooled_bent = scaled_learner(lrn_glm("gaussian", ridge = 50), c("plain", "bent", "terms"))
     )
     later$individual$own_scaled <- scaled_learner(lrn_rls(0.995, start = "pooled", ridge = 50))
+    later <- Map(c, later, series_library(setting, input))
+  } else if (!is.null(setting$period)) {
+    later$individual[c("own_smooth", "own_seasonal")] <- list(lrn_smooth(), lrn_seasonal())
   }
   if (setting$event || is_probability(setting$range)) {
     logistic <- function(formula) {
@@ -112,4 +115,37 @@ default_library <- function(setting) {
   Map(function(first, later) {
     lapply(c(first, lapply(later, replace, "appended", TRUE)), replace, "default", TRUE)
   }, library, later)
+}
+
+# The default learners for trends, seasons and counts.
+series_library <- function(setting, input) {
+  historical <- list()
+  individual <- list(own_smooth = reading(lrn_smooth(), input))
+  if (!is.null(setting$period)) {
+    seasons <- seq_len(clamp(1100 %/% max(setting$period), c(1, 3)))
+    historical$pooled_seasonal <- scaled_learner(
+      lrn_glm("gaussian", ridge = 20, formula = seasons_of(list(setting$outcome), seasons)),
+      c("plain", "terms", "seasons")
+    )
+    individual$own_seasonal <- lrn_seasonal()
+    if (length(setting$covariates) > 0) {
+      terms <- c(setting$outcome, utils::head(setting$covariates, 5))
+      formula <- seasons_of(terms, seasons, call("+", quote(.), call("lags", setting$outcome, 1)))
+      own <- toward_last(lrn_rls(1, ridge = 5, formula = formula))
+      individual$own_seasonal_regression <- reading(own, input)
+    }
+  }
+  if (setting$loss$name == "poisson" || identical(setting$range, c(0, Inf))) {
+    individual$own_intermittent <- reading(lrn_intermittent(), input)
+  }
+  list(historical = historical, individual = individual)
+}
+
+# A formula of what each of the `terms` was some `seasons` before the row, and before its origin.
+# Their differences are what happened over the same stretch in those seasons.
+seasons_of <- function(terms, seasons, others = NULL) {
+  specials <- lapply(terms, function(term) {
+    list(call("seasonal", term, seasons), call("seasonal", term, seasons, at = "origin"))
+  })
+  eval(call("~", sum_of(c(others, unlist(specials)))), baseenv())
 }

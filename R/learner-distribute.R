@@ -21,21 +21,21 @@ distribute_subjects <- function(learner, states, batch, design, start) {
   results <- share_out(groups, step_subjects, batch, learner = learner)
   given <- order(unlist(rows))
   list(
-    states = do.call(c, lapply(results, `[[`, "states")),
+    states = do.call(c, pluck(results, "states")),
     forecast = lapply(seq_along(start$forecast), function(q) {
-      gather(lapply(results, `[[`, "forecast"), q)[given]
+      gather(pluck(results, "forecast"), q)[given]
     })
   )
 }
 
 step_subjects <- function(item, outlets, learner) {
-  subjects_in_r(learner, item$states, c(item$batch, outlets), item$design, item$start)
+  subjects_in_r(learner, item$states, with_outlets(item$batch, outlets), item$design, item$start)
 }
 
 # Which historical learners are due for fitting that cannot be shared out any further.
 due_for_one_fit <- function(learners, states, batch) {
   unlist(Map(function(learner, state) {
-    if (batch$mode != "stream" || !is_distributed(learner, batch)) {
+    if (!batch$pass$logged || !is_distributed(learner, batch)) {
       return(FALSE)
     }
     fits <- length(schedule_fits(learner, state$progress %||% c(0, 0), batch)$cuts)
@@ -45,39 +45,37 @@ due_for_one_fit <- function(learners, states, batch) {
 
 distribute_learners <- function(learners, states, batch, designs) {
   items <- Map(list, learner = learners, state = states, design = designs)
-  share_out(items, step_learner, batch, bare = c(bare_batch(batch), batch["holds"]))
+  share_out(items, step_learner, batch, bare = bare_batch(batch))
 }
 
 step_learner <- function(item, outlets, bare) {
-  shared_step(item$learner, item$state, c(bare, outlets), item$design)
+  shared_step(item$learner, item$state, with_outlets(bare, outlets), item$design)
 }
 
-# Models of subsets of the `kept` examples. Each of `steps` seeds a fit that reports at its row
-# `at`: a tick that the examples come before, or minus the fold that they leave out.
-fit_subsets <- function(learner, kept, at, steps, batch, design) {
+# Models of `subsets` of the `kept` examples. Each has the row `at` which to report, and either the
+# tick that its examples come `before`, or the fold that they are `without`.
+fit_subsets <- function(learner, kept, subsets, batch, design) {
   bare <- batch
   if (is_distributed(learner, batch)) {
-    bare <- slice_rows(bare_batch(batch), at)
-    at <- seq_along(at)
+    bare <- slice_rows(bare_batch(batch), gather(subsets, "at"))
+    subsets <- Map(replace, subsets, "at", seq_along(subsets))
     design <- slice_design(design, integer())
   } else {
     batch$distribute <- FALSE
   }
   share_out(
-    Map(list, at = at, step = steps), fit_subset, batch,
+    subsets, fit_subset, batch,
     learner = learner, kept = kept, bare = bare, design = design
   )
 }
 
 fit_subset <- function(item, outlets, learner, kept, bare, design) {
-  if (item$step < 0) {
-    examples <- take_examples(kept[names(kept) != "fold"], kept$fold != -item$step)
-    if (length(examples$y) < learner$schedule[["min_rows"]]) {
-      return(NULL)
-    }
-  } else {
-    examples <- examples_before(learner, kept, item$step)
+  batch <- with_outlets(bare, outlets)
+  if (!is.null(item$without)) {
+    examples <- take_values(kept[names(kept) != "fold"], kept$fold != item$without)
+    return(fit_once(learner, examples, batch, design, item$at, item$without))
   }
-  context <- fit_context(c(bare, outlets), design, item$at, "", item$step)
+  examples <- examples_before(learner, kept, item$before)
+  context <- model_context(batch, design, item$at, "", item$before)
   if (!is.null(examples)) fit_model(learner, NULL, examples, context)
 }

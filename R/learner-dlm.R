@@ -1,38 +1,48 @@
 #' Dynamic linear model
 #'
-#' A state-space model of all the fit's outcomes together: hidden states move as
-#' `z[t] = A z[t - 1] + noise`, and the outcomes are `C z[t] + noise`. It is fitted by EM with a
-#' penalty on the nuclear norm of `A`, which shuts down states that are not needed. This is the rDLM
-#' of Liu and Hauskrecht (2017). The Kalman filter forecasts any future time, from whichever
-#' outcomes were seen, and gives normal quantiles under [loss_pinball()].
+#' A state-space model of all the fit's outcomes together. Use it when several outcomes move
+#' together, such as a patient's lab values, and some are missing at each visit. It forecasts any
+#' future time from whichever outcomes were seen. Under [loss_pinball()] it gives the quantiles of
+#' its normal predictive distribution.
 #'
-#' Irregular times are put on a grid without looking ahead: the gap since the subject's last reading
-#' is rounded to a whole number of steps, at least one, and nothing is interpolated. The outcomes'
-#' noises are independent; what they share is in the states.
+#' A few hidden states `z` move as `z[t] = A z[t - 1] + noise`, and the outcomes are
+#' `C z[t] + noise`. The outcomes' noises are independent, so all that the outcomes share is in the
+#' states. The model is fitted by EM and forecasts by the Kalman filter. A penalty on the sum of the
+#' singular values of `A` shuts down states that are not needed. This is the regularised dynamic
+#' linear model (rDLM) of Liu and Hauskrecht (2017).
+#'
+#' The model moves in equal steps, but readings may come at any times. With a step of 7 days, a
+#' reading 20 days after the subject's last is taken to be 3 steps later. In general the gap is
+#' rounded to a whole number of steps, and is at least one. Nothing is interpolated, since that
+#' would use later readings.
 #'
 #' @section Roles:
-#' As a historical learner, its parameters are fitted to all subjects, and each subject's own
-#' readings then steer its forecasts. A fit takes up to 10,000 rows, of the subjects seen last;
-#' `coef(fit, learner = )` gives it. As an individual learner it is fitted to the subject's last 200
-#' readings alone.
+#' As a historical learner, it has one set of parameters for all subjects, and forecasts each
+#' subject from that subject's own readings. The parameters are fitted to at most 10,000 rows, those
+#' of the subjects seen last. `coef(fit, learner = )` returns them. As an individual learner, it is
+#' fitted to the subject's last 200 readings alone.
 #'
-#' It uses only the times and the outcomes, not the formula's terms. Rows of weight 0 are left out,
-#' and the others count the same. Skewed outcomes are better forecast as logarithms.
+#' It uses only the times and the outcomes, and ignores the right side of the formula. Rows of
+#' weight 0 are left out, and all others count equally. The model is normal, so skewed outcomes are
+#' better forecast as logarithms.
 #'
-#' @param states `NULL`, or a whole number up to 50. `NULL` is two for each outcome as a historical
-#'   learner and one as an individual learner, and at most 12.
-#' @param penalty A number of at least 0, in units of log-likelihood. To find the rank of a system,
-#'   try about a tenth of the number of rows, and 200 `iterations`.
+#' @param states The number of hidden states, a whole number up to 50. `NULL` gives a historical
+#'   learner two for each outcome and an individual learner one for each, but at most 12 in all.
+#' @param penalty A number of at least 0. This multiple of the sum of the singular values of `A` is
+#'   subtracted from the log-likelihood. To find out how many states the data need, try about a
+#'   tenth of the number of rows, with 200 `iterations`.
 #' @param ... Must be empty.
-#' @param step The spacing of the grid, as a `difftime` or a number in the units of time. `NULL` is
+#' @param step The length of one step, as a `difftime` or a number in the units of time. `NULL` is
 #'   the fit's `step`, or else the median gap between readings.
 #' @param iterations A whole number: the most iterations of EM.
-#' @param tolerance A number of at least 0. EM stops when it gains less than this for each value.
-#' @param prior A number of at least 0: how many readings' worth of a prior keep a fit to few
-#'   readings sane. With 0 and no penalty, the fit is by maximum likelihood.
-#' @param refit `NULL`, or a whole number: how many new rows call for a new fit. With `NULL` it is
-#'   fitted whenever the rows have grown by half. `Inf` keeps the first fit, such as that to
-#'   `history`.
+#' @param tolerance A number of at least 0. EM stops when an iteration raises its objective by less
+#'   than this amount per observed value.
+#' @param prior A number of at least 0: the strength of a prior that keeps a fit to few readings
+#'   stable, as a number of readings. With `prior = 0` and `penalty = 0`, the fit is by maximum
+#'   likelihood.
+#' @param refit A whole number: the model is fitted again after this many new rows. With `NULL` it
+#'   is fitted again whenever the number of rows has grown by half. `Inf` keeps the first fit, such
+#'   as that to `history`.
 #' @inherit lrn_mean return
 #' @references Liu and Hauskrecht (2017). A Personalized Predictive Framework for Multivariate
 #'   Clinical Time Series via Adaptive Model Selection.
@@ -71,9 +81,7 @@ settle_dlm <- function(learner, setting) {
   learner$parameters[["step"]] <- if (is.null(step)) {
     NA
   } else {
-    span_in_units(
-      step, "step", setting$time
-    )
+    span_in_units(step, "step", setting$time)
   }
   learner
 }

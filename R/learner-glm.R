@@ -1,34 +1,46 @@
 #' Generalised linear model
 #'
-#' A linear, logistic or Poisson regression on the formula's columns. As a historical learner it
-#' pools all subjects. As an individual learner it is fitted to one subject's rows, and gives the
-#' population's forecast until there are any.
+#' A linear, logistic or Poisson regression on the formula's columns. As a historical learner it is
+#' fitted to all subjects together. As an individual learner it is fitted to one subject's rows.
+#' Until that subject has any, it gives the population's forecast, which is that of least squares on
+#' all subjects.
 #'
-#' Collinear columns share their effect, and constant ones get none. A fit to very few rows is held
-#' back, because one wild forecast would spoil its risk for good: with `p` varying columns, `ridge`
-#' is at least 1 below `p + 4` rows, and below `3 p + 10` rows forecasts stay within 5 standard
-#' deviations of the mean outcome, or within 5 of it on the scale of the link.
+#' Collinear columns share their effect, and constant columns get none.
 #'
-#' When the formula looks back at the outcome, the rows in which a subject has no past yet get a
-#' gaussian regression of their own, and are left out of individual regressions.
+#' @section Few rows:
+#' A regression on very few rows can make a wild forecast, and one huge loss would cost the learner
+#' its weight for good. So small fits are restrained in two ways, where `p` is the number of columns
+#' that vary:
 #'
-#' The gaussian family keeps only sums of products. The other two keep their rows, so the fit grows
-#' with the stream. As individual learners they are fitted after every row up to 200, and then
-#' whenever the subject's rows have grown by 0.5%.
+#' * With fewer than `p + 4` rows, `ridge` is at least 1.
+#' * With fewer than `3 * p + 10` rows, a gaussian forecast stays within 5 standard deviations of
+#'   the mean outcome. A binomial or Poisson one stays within 5 of it on the logit or log scale.
+#'
+#' @section A subject's first rows:
+#' If the formula has lags or summaries of the outcome, a subject's first row has no values for
+#' them, and is much harder to forecast than the rest. In the gaussian family, the historical
+#' learner fits a separate regression to such rows. Individual regressions leave them out.
+#'
+#' @section Cost:
+#' The gaussian family keeps only sums of products, so its memory use is constant. The other two
+#' keep their rows, so the fit grows with the stream. As individual learners they are fitted after
+#' each of a subject's first 200 rows, and then whenever its number of rows has grown by 0.5%.
 #'
 #' @param family `"gaussian"`, `"binomial"` or `"poisson"`, or that family of \pkg{stats} with its
 #'   default link. `NULL` follows the loss: binomial under `loss_log()` with its default bounds,
-#'   Poisson under `loss_poisson()`, and otherwise gaussian. Binomial outcomes lie between 0 and 1,
-#'   and Poisson outcomes are not negative.
-#' @param ridge A number, at least 0. The penalty on the squared coefficients of the standardised
-#'   columns, in rows: with `ridge = 5`, a linear model needs 5 rows to reach half of a slope.
+#'   Poisson under `loss_poisson()`, and otherwise gaussian. Binomial outcomes must lie between 0
+#'   and 1, and Poisson outcomes must not be negative.
+#' @param ridge A number of at least 0: the penalty on the squared coefficients of the standardised
+#'   columns. It counts as a number of rows. With `ridge = 5`, a slope of a linear model is shrunk
+#'   to half its size when there are 5 rows, and by a tenth when there are 45.
 #' @param formula `NULL` for the terms of the fit's formula, or a one-sided formula of the learner's
 #'   own. In it, `.` stands for the fit's terms, as in `~ . + rolling_mean(y, 10)`.
-#' @param refit For a historical learner, how many new rows with an outcome call for a new fit: a
-#'   whole number, or `Inf` to keep the fit to `history`. With `NULL` it is fitted whenever the rows
-#'   have grown by a share: 1% for the gaussian family, 10% for other native learners and 25% for
-#'   learners written in R, unless they have an `update`, which is called whenever there are new
-#'   rows. Fits take place between time stamps.
+#' @param refit How often a historical learner is fitted again. A whole number means after that many
+#'   new rows with an outcome, and `Inf` keeps the fit to `history`. With `NULL`, it is fitted again
+#'   whenever the number of rows has grown by 1% for the gaussian family, by 10% for other native
+#'   learners, and by 25% for learners written in R. If one of the last has an `update` function,
+#'   that is called whenever there are new rows. A fit never takes place between two rows of one
+#'   time stamp.
 #' @inherit lrn_mean return
 #' @family learners
 #' @export

@@ -1,26 +1,39 @@
 #' Gaussian processes in time
 #'
-#' `lrn_gp()` takes each outcome on its own. `lrn_mtgp()` takes all the fit's outcomes together,
-#' with a free-form covariance between them, so a reading of one informs the others. Both are fitted
-#' by marginal likelihood, take times as they come, forecast any future time, and give normal
-#' quantiles under [loss_pinball()]. They are the GP and MTGP of Liu and Hauskrecht (2017).
+#' These models take a subject's series to be a curve in time, plus noise. Readings that are close
+#' in time are alike, and the models learn how fast that likeness fades. So they suit readings at
+#' irregular times, and can forecast any future time. Under [loss_pinball()] they give the quantiles
+#' of their normal predictive distribution.
 #'
-#' The covariance of two values is `signal * kernel(distance / length)`, plus `level` if they are of
-#' one subject, plus `noise` if they are of one row. A weak prior keeps a fit to a few readings
-#' sane.
+#' `lrn_gp()` models each outcome on its own. `lrn_mtgp()`, the multi-task process, models all the
+#' fit's outcomes together, with an unrestricted covariance matrix between them. A reading of one
+#' outcome then informs the forecasts of the others. They are the GP and MTGP of Liu and Hauskrecht
+#' (2017).
+#'
+#' Two values of one subject that are a time `distance` apart have the covariance
+#' `signal * kernel(distance / length) + level`. Here `signal` is the variance of the curve,
+#' `length` is its time scale, and `level` is the variance of the subjects' long-run levels. Values
+#' of the same row also have the covariance `noise`. These parameters are fitted by marginal
+#' likelihood, with a weak prior that keeps a fit to few readings stable.
 #'
 #' @section Cost:
-#' A forecast uses the subject's last `window` to `1.5 * window` readings, or all if there are
-#' fewer. A fit cuts longer series into independent windows. So the time for a row is bounded, and
-#' grows with the square of `window` times the outcomes, which may be at most 1,000.
+#' An exact Gaussian process slows down as a series grows. So a forecast uses only the subject's
+#' latest readings: between `window` and `1.5 * window` of them, or all if there are fewer. To fit
+#' the parameters, long series are cut into windows that count as independent.
+#'
+#' The time for a row therefore does not grow with the series. It grows with the square of the
+#' number of values in a window, which is `window` times the number of outcomes modelled together.
+#' That number may be at most 1,000.
 #'
 #' @inheritSection lrn_dlm Roles
-#' @param kernel `"matern32"`, `"matern52"`, `"matern12"` or `"squared_exponential"`.
-#' @param window A whole number of readings.
-#' @param level `TRUE` to give each subject a level of its own, `FALSE` to have all return to the
-#'   population's mean. An individual learner's level is always the subject's mean.
-#' @param shared_noise `TRUE` to let the noises of one row's outcomes be correlated, as those of
-#'   pressures from one cuff are. The paper's model has neither this nor `level`.
+#' @param kernel How the correlation falls with distance. From the roughest curves to the smoothest:
+#'   `"matern12"`, `"matern32"` (the default), `"matern52"` or `"squared_exponential"`.
+#' @param window A whole number of readings; see the section on cost.
+#' @param level With `TRUE`, forecasts far ahead return to a level that is the subject's own. With
+#'   `FALSE` they return to the population's mean. An individual learner always returns to the
+#'   subject's mean.
+#' @param shared_noise `TRUE` to let the noises of one row's outcomes be correlated, as those of two
+#'   pressures from one cuff are. The paper's model has `FALSE` here and for `level`.
 #' @inheritParams lrn_dlm
 #' @inherit lrn_mean return
 #' @inherit lrn_dlm references

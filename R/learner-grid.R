@@ -1,13 +1,16 @@
 #' Expand tuning values into a library
 #'
-#' Makes a learner for each combination of the values, so that the online cross-validation chooses
-#' among them.
+#' `learner_grid(lrn_glm, ridge = c(0, 1, 10))` makes three regressions, one for each penalty. With
+#' several arguments, it makes a learner for each combination of their values. Put them all in a
+#' fit, and the weights go to the values that forecast best, so no separate tuning run is needed.
 #'
 #' @param learner A function that makes a learner, such as [lrn_sgd] without its parentheses.
-#' @param ... Its named arguments, each a vector or a list of values to try. Wrap a value that is
-#'   itself a vector in `list()`. A formula, a function or a learner is one value. The names of a
-#'   list label its values.
-#' @return A named list of learners. It can be a whole library, or an element of one.
+#' @param ... Named arguments of that function, each with a vector or a list of values to try. If
+#'   one value is itself a vector, wrap it in a list, as in `bounds = list(c(0, 100))`. A formula, a
+#'   function or a learner counts as one value. If a list has names, they are used in the names of
+#'   the learners.
+#' @return A named list of learners. Give it wherever a list of learners is wanted, or as one
+#' element of such a list.
 #' @family learners
 #' @export
 #' @examples

@@ -1,8 +1,8 @@
 # A growing ensemble of learners written in R. The weights are the core's.
 #
-# The model has the `shares` of each quantile, a pile of the `rounds` of examples, their `count`,
-# and the living `experts`. An expert has its `model`, the `columns` that it sees, and the count at
-# its last fit in `fitted`.
+# The model has the `shares` of each quantile, a chunked list of the `rounds` of examples, their
+# `count`, and the living `experts`. An expert has its `model`, the `columns` that it sees, and the
+# count at its last fit in `fitted`.
 
 #' @export
 fit_model.posl_learner_growing <- function(learner, previous, examples, context) {
@@ -13,10 +13,10 @@ fit_model.posl_learner_growing <- function(learner, previous, examples, context)
     experts = vector("list", length(learner$members))
   )
   for (at in split.default(seq_along(examples$y), examples$tick)) {
-    round <- take_examples(examples, at)
+    round <- take_values(examples, at)
     model$count <- model$count + 1
     seed_for(context$batch, learner, context$subject, model$count, "score")
-    each <- expert_forecasts(learner, model, context$batch, rep(context$at, length(at)), round$x)
+    each <- expert_forecasts(learner, model, round$x, context)
     before <- expert_numbers(learner, model)
     model$shares <- Map(function(share, loss, forecasts) {
       made <- combine_experts(forecasts, share$weights)
@@ -25,7 +25,7 @@ fit_model.posl_learner_growing <- function(learner, previous, examples, context)
       costs <- colSums(costs, na.rm = TRUE) / length(at)
       core_grow(spec, share$state, unname(costs[-1]), costs[1])
     }, model$shares, losses, each$forecasts)
-    model$rounds <- pile_push(model$rounds, round)
+    model$rounds <- chunked_append(model$rounds, round)
     model$experts <- model$experts[match(expert_numbers(learner, model), before)]
     model$experts <- refit_experts(learner, model, context)
   }
@@ -51,7 +51,7 @@ refit_experts <- function(learner, model, context) {
     }
     previous <- if (absorbed(member, expert$model, NULL)) expert$model
     first <- 1 + if (is.null(previous)) before else expert$fitted
-    rows <- bind_examples(pile_items(model$rounds)[first:model$count], length(context$design$x))
+    rows <- bind_examples(chunked_items(model$rounds)[first:model$count], length(context$design$x))
     if (is.null(previous) && length(rows$y) < member$schedule[["min_rows"]]) {
       return(expert)
     }
@@ -68,10 +68,10 @@ refit_experts <- function(learner, model, context) {
 }
 
 # For each quantile, a matrix of `forecasts` with a column for each expert; and the first `failure`.
-expert_forecasts <- function(learner, model, batch, at, x) {
+expert_forecasts <- function(learner, model, x, context) {
   results <- Map(function(expert, member) {
     if (!is.null(expert)) {
-      try_forecast(member, expert$model, batch, at, x[, expert$columns, drop = FALSE])
+      forecast_model(member, expert$model, x[, expert$columns, drop = FALSE], context)
     }
   }, model$experts, learner$members)
   size <- nrow(x) * length(model$shares)
@@ -90,18 +90,18 @@ combine_experts <- function(forecasts, weights) {
 }
 
 #' @export
-try_forecast.posl_learner_growing <- function(learner, model, batch, at, x) {
-  each <- expert_forecasts(learner, model, batch, at, x)
-  weights <- lapply(model$shares, `[[`, "weights")
+forecast_model.posl_learner_growing <- function(learner, model, x, context) {
+  each <- expert_forecasts(learner, model, x, context)
+  weights <- pluck(model$shares, "weights")
   value <- unlist(Map(combine_experts, each$forecasts, weights))
   if (anyNA(value) && !is.null(each$failure)) {
     return(each["failure"])
   }
-  for (q in seq_len(is_traced(learner, batch) * length(weights))) {
+  for (q in seq_len(is_traced(learner, context$batch) * length(weights))) {
     traces <- apply(each$forecasts[[q]], 1, simplify = FALSE, function(forecasts) {
       c(rbind(expert_numbers(learner, model), forecasts, weights[[q]]))
     })
-    note_traces(learner, batch, q, traces, at)
+    note_traces(learner, context$batch, q, traces, context$at)
   }
   list(value = value)
 }

@@ -1,40 +1,56 @@
 #' A growing ensemble, for series that change
 #'
-#' Starts with one copy of `learner`, and adds another at the end of each epoch, trained from the
-#' start of that epoch on. So some expert has seen the whole series, and some only what came after
-#' the last change. Fixed share combines them. This is the method of Shalizi et al. (2011).
+#' If a series changes at some point, a model that was fitted only to what came after does best. As
+#' nobody knows when that will be, this learner starts a new copy of `learner` at regular times, and
+#' combines the copies. This is the method of Shalizi et al. (2011).
 #'
-#' An individual ensemble counts its subject's rows, and a historical one time stamps. Those without
-#' an outcome do not count. Experts are scored by the fit's loss, or by squared error if they
-#' forecast means under [loss_pinball()]. With `keep = "all"`, [candidates()] and `weights()` give
-#' the experts' own forecasts and weights, and [tracking_regret()] the regret against them.
+#' With `epoch = 50`, it starts with one copy, called an expert, and adds another after rows 50,
+#' 100, 150 and so on. Each newcomer is trained from the start of the epoch that has just ended, so
+#' the one that joins after row 150 learns from row 101 on. Some expert has thus seen the whole
+#' series, and some only its recent part. They are combined as by [rule_fixed_share()], which moves
+#' the weight to those that are doing well.
+#'
+#' As an individual learner it counts epochs in the subject's rows, and as a historical learner in
+#' time stamps. Those without an outcome do not count. Experts are scored by the fit's loss, except
+#' that experts of the mean are scored by squared error under [loss_pinball()].
+#'
+#' To look inside, give its name as `learner` to [candidates()] or `weights()`, which then return
+#' the experts' own forecasts and weights. [tracking_regret()] compares it with the best sequence of
+#' its experts in hindsight. These need `posl_control(keep = "all")`.
 #'
 #' @section Tuning:
-#' After each row, a weight is multiplied by `exp(-eta * loss)`, and then the share `alpha` of all
-#' weight is spread evenly, also over any newcomers. By default both follow the data, whatever its
-#' units: `alpha` is `1 / (t + 1)` after row `t`, and `eta` is set as in AdaHedge. With `n` and
-#' `switches` they are those of the paper's Corollary 1, which bounds the regret in the worst case
-#' but learns slowly.
+#' After each row, every expert's weight is multiplied by `exp(-eta * loss)`. Then a share `alpha`
+#' of the total weight is spread evenly over all experts, newcomers included, so that one who did
+#' badly can come back. A larger `eta` or `alpha` reacts sooner to a change, and also to noise.
+#'
+#' By default neither needs setting, whatever the units of the data. After row `t`, `alpha` is
+#' `1 / (t + 1)`, and `eta` adapts to the losses as in the algorithm AdaHedge;
+#' `vignette("methods", package = "posl")` has the formula. If you give `n` and `switches`, both are
+#' set as in the paper's Corollary 1. That bounds the regret in the worst case, but learns slowly.
 #'
 #' @section Cost:
-#' Without `cap`, the time for a row and the memory grow with the number of epochs. With it, both
-#' grow with the logarithm of that number. Experts written in R follow their `refit`, and their
-#' ensemble keeps its rows.
+#' Without a `cap`, every expert lives for ever, so the time for a row and the memory grow with the
+#' number of epochs. With one, they grow only with the logarithm of that number. Experts that are
+#' written in R are fitted as often as their `refit` says, and an ensemble of them keeps all its
+#' rows.
 #'
-#' @param learner A learner, or a list of them for several new experts each epoch. All must be
-#'   native, or all written in R.
-#' @param epoch A whole number, the length of an epoch.
+#' @param learner A learner, or a list of learners to add one of each in every epoch. Either all are
+#'   native, such as [lrn_glm()], or all are written in R, as adapters and those of [new_learner()]
+#'   are.
+#' @param epoch A whole number: how many rows, or time stamps, pass between two newcomers.
 #' @param ... Must be empty.
 #' @param eta `NULL`, or a positive number: the learning rate.
-#' @param alpha `NULL`, or a number from 0 to 1.
-#' @param entry `NULL`, or a number of at least 0: a newcomer's weight as a share of the total, in
-#'   place of its even part of `alpha`.
-#' @param n,switches `NULL`, or whole numbers: the length of the series, and the most switches of
-#'   the sequences of experts to compete with. They take the place of `eta` and `alpha`.
-#' @param largest_loss With `n` and `switches`, a positive number that losses are divided by, since
-#'   the corollary needs them between 0 and 1. `NULL` takes the widest spread of losses so far.
-#' @param cap `Inf`, or a whole number: how many experts of each learner may live in each doubling
-#'   of age. The first lives for ever, and one that leaves hands its weight to the next older.
+#' @param alpha `NULL`, or a number from 0 to 1: the share of the weight that is spread evenly.
+#' @param entry `NULL`, or a number of at least 0: a newcomer's first weight, as a share of the
+#'   total. With `NULL` it starts with just its part of `alpha`.
+#' @param n,switches `NULL`, or whole numbers: the length of the series, and how many times the best
+#'   expert may change in it. Give these or `eta` and `alpha`, not both.
+#' @param largest_loss Only with `n` and `switches`: a positive number by which losses are divided,
+#'   since the corollary needs them to lie between 0 and 1. `NULL` takes the largest difference so
+#'   far between two experts' losses in one row.
+#' @param cap `Inf`, or a whole number that thins out old experts. For each learner, about `cap`
+#'   experts are kept among those aged 8 to 16 epochs, as many among those aged 16 to 32, and so on.
+#'   The first expert is always kept. One that is dropped hands its weight to the next older.
 #' @inherit lrn_mean return
 #' @references Shalizi, Jacobs, Klinkner and Clauset (2011). Adapting to Non-stationarity with
 #'   Growing Expert Ensembles.
@@ -78,8 +94,8 @@ check_experts <- function(members) {
   native <- gather(members, "native")
   if (any(native != native[1]) || "retire" %in% gather(members, "name")) {
     stop_posl(
-      "unsupported", "Experts must be all native or all written in R, and none can retire.",
-      "Put an `lrn_growing()` of each kind in the library.",
+      "unsupported", sprintf("`lrn_growing()` cannot hold %s.", toString(gather(members, "label"))),
+      "Experts must be all native or all written in R, and none can retire. Grow each kind apart.",
       argument = "learner"
     )
   }

@@ -19,10 +19,12 @@ new_input <- function(batch, features, origin = NULL) {
 }
 
 # `features` has those that were computed, by input. Where there are none, no learner needs columns.
-learner_inputs <- function(batch, features, scaling) {
+learner_inputs <- function(batch, features, scalings) {
+  scaling <- scalings[[batch$outcome]]
   inputs <- list(raw = new_input(batch, features$raw %||% features$clean))
   if (!is.null(features$clean)) {
-    clean <- replace(batch, c("y", "readings"), list(scaling$clean, batch$clean_readings))
+    readings <- if (!is.null(batch$readings)) pluck(scalings, "reading")
+    clean <- replace(batch, c("y", "readings"), list(scaling$clean, readings))
     inputs$clean_columns <- new_input(batch, features$clean)
     inputs$clean <- new_input(clean, features$clean)
   }
@@ -41,7 +43,7 @@ scaled_input <- function(batch, features, scaling) {
   large <- which(abs(change) > most)
   weight[large] <- weight[large] * most / abs(change[large])
   # A regression that learned from its own forecasts would only grow surer of them.
-  weight[if (batch$mode == "imagine") TRUE else which(is.na(change))] <- 0
+  weight[if (batch$pass$recursive) TRUE else which(is.na(change))] <- 0
   batch$weight <- weight
   batch$y <- change
   unscaled <- which(is.na(features$scale))

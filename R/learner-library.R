@@ -10,19 +10,24 @@
 #   names, roles  of the candidates, in that order
 #   default     for each of them, whether it is of the default library
 #   fallback    NULL, or the place among them of that library's last value
+#   sleeps      NULL, or TRUE if a learner without a fit gives no forecast and has no stand-in
 #   inputs      those that the learners read; see learner_inputs()
 
 max_candidates <- 500
 
-# The `setting` is that of settle_learner(), without a role.
-new_library <- function(historical, individual, planner, cv, setting) {
+# The `setting` is that of settle_learner(), without a role. `taken` are the names of the
+# candidates that a running fit already has; if that leaves none to add, the result is NULL.
+new_library <- function(historical, individual, planner, cv, setting, taken = NULL) {
   loss <- setting$loss
-  defaults <- default_library(setting)
+  defaults <- lapply(default_library(setting), function(own) own[!names(own) %in% taken])
   learners <- list(
     historical = with_defaults(historical, "historical", defaults$historical),
     individual = with_defaults(individual, "individual", defaults$individual)
   )
   roles <- rep(names(learners), lengths(learners))
+  if (length(roles) == 0 && length(taken) > 0) {
+    return(NULL)
+  }
   if (length(roles) == 0) {
     stop_posl(
       "argument", "`historical` and `individual` are both empty.",
@@ -30,7 +35,7 @@ new_library <- function(historical, individual, planner, cv, setting) {
       argument = "individual"
     )
   }
-  check_limit(length(roles), max_candidates, "The number of learners")
+  check_limit(length(c(taken, roles)), max_candidates, "The number of learners")
   appended <- vapply(do.call(c, unname(learners)), function(x) isTRUE(x$appended), NA)
   default <- vapply(do.call(c, unname(learners)), function(x) isTRUE(x$default), NA)
   learners <- lapply(learners, lapply, replace, c("appended", "default"), NULL)
@@ -39,7 +44,7 @@ new_library <- function(historical, individual, planner, cv, setting) {
     lapply(learners_under(cv, learners, setting$role), settle_learner, setting)
   }, learners, settings)))
   learners <- lapply(learners, trace_learner)
-  names <- candidate_names(learners, roles)
+  names <- candidate_names(learners, roles, taken = taken)
   learners <- unname(Map(bind_learner, learners, names, list(planner)))
   library <- share_learners(learners, roles, planner)
   library$order <- order(appended)
@@ -101,9 +106,9 @@ as_learners <- function(x) {
 }
 
 # A name that the user gave stays, unless both roles have it.
-candidate_names <- function(learners, roles, prefix = TRUE) {
+candidate_names <- function(learners, roles, prefix = TRUE, taken = NULL) {
   given <- rlang::names2(learners)
-  repeated <- given != "" & (duplicated(paste(roles, given)) | given == "ensemble")
+  repeated <- given != "" & (duplicated(paste(roles, given)) | given %in% c("ensemble", taken))
   if (any(repeated)) {
     at <- which(repeated)[1]
     stop_posl(
@@ -115,14 +120,17 @@ candidate_names <- function(learners, roles, prefix = TRUE) {
   stems <- ifelse(given == "", gather(learners, "stem"), given)
   plain <- given != "" & !given %in% given[duplicated(given)]
   names <- ifelse(plain | !prefix, stems, paste(roles, stems, sep = "_"))
-  names[order(!plain)] <- make.unique(names[order(!plain)], sep = "_")
+  distinct <- make.unique(c(taken, names[order(!plain)]), sep = "_")
+  names[order(!plain)] <- utils::tail(distinct, length(names))
   names
 }
 
 bind_learner <- function(learner, id, planner) {
   learner$id <- id
   if (is.null(learner$members)) {
-    learner$blocks <- learner$scaled_blocks %||% plan_learner(planner, learner$formula)
+    learner$blocks <- plan_learner(planner, learner$formula)
+    if ("seasons" %in% learner$scaled_blocks) planner$seasons <- learner$blocks
+    learner$blocks <- learner$scaled_blocks %||% learner$blocks
   } else {
     learner$members <- lapply(learner$members, bind_learner, id, planner)
     learner$blocks <- as.character(unique(gather(learner$members, "blocks")))
@@ -154,3 +162,17 @@ library_learners <- function(library) {
 
 # For each candidate that is a learner, its place in `shared`, or NA if it is individual.
 shared_places <- function(library) library$historical[library$order]
+
+# The library under a scheme. `role` is that of all `learners`.
+learners_under <- function(cv, learners, role) {
+  if (cv$name == "rolling_window") {
+    learners <- lapply(learners, function(learner) {
+      replace(lrn_window(learner, cv$first_window, refit = 1), "stem", learner$stem)
+    })
+  }
+  if (role == "historical" && !is.null(cv[["v"]])) {
+    lapply(learners, fold_learner, cv[["v"]])
+  } else {
+    learners
+  }
+}

@@ -1,19 +1,26 @@
 #' A learner fitted to the most similar subjects
 #'
-#' For each subject, finds the `k` other subjects that are most like it, and fits `learner` to their
-#' rows. This is the subpopulation model of Liu and Hauskrecht (2017). It is the same in either role
-#' of the library, and costs several fits for each subject, those of `history` included.
+#' A model of all patients may not suit an unusual one, whose own series is too short for a model of
+#' its own. This learner lies in between. For each subject it finds the `k` other subjects that are
+#' most like it, and fits `learner` to their rows. This is the subpopulation model of Liu and
+#' Hauskrecht (2017).
 #'
-#' The distance is Euclidean, on columns that are standardised over the subjects. The other
-#' subjects' rows are taken in whenever they have grown by a quarter. A subject of whom nothing is
-#' known yet, or who has no neighbours, gets the population's forecast.
+#' Subjects are compared by their mean outcomes so far, or by the columns in `by`. Each column is
+#' standardised over the subjects, and the distance is Euclidean. The rows from which neighbours are
+#' drawn are brought up to date whenever their number has grown by a quarter. A subject of whom
+#' nothing is known yet, or who has no neighbours, gets the population's forecast, which is that of
+#' least squares on all subjects.
 #'
-#' @param learner A learner that does not forget with time, or [lrn_dlm()] or a Gaussian process.
-#' @param k A whole number.
+#' It does the same whether you list it as historical or as individual. It can be slow, since it
+#' fits `learner` several times for each subject, those of `history` included.
+#'
+#' @param learner A learner that does not forget old rows, such as [lrn_glm()]; or [lrn_dlm()],
+#'   [lrn_gp()] or [lrn_mtgp()].
+#' @param k A whole number: how many neighbours to use.
 #' @param by `NULL` to compare the subjects' mean outcomes so far, or a one-sided formula of what to
 #'   compare, such as `~ age + sex`.
-#' @param refit `NULL`, or a whole number: after how many of a subject's rows its neighbours are
-#'   chosen again. With `NULL`, whenever its rows have doubled.
+#' @param refit A whole number: a subject's neighbours are chosen again after this many of its rows.
+#'   With `NULL` they are chosen again whenever its number of rows has doubled.
 #' @inherit lrn_mean return
 #' @inherit lrn_dlm references
 #' @family learners
@@ -54,7 +61,7 @@ settle_neighbours <- function(learner, setting) {
 shared_step.posl_learner_neighbours <- function(learner, state, batch, design) {
   member <- learner$members[[1]]
   if (is_process(member)) {
-    return(normal_forecast(batch, for_all_outcomes(batch, {
+    return(normal_forecast(batch, for_all_outcomes(learner, batch, design, {
       chosen <- neighbour_fits(learner, state, joint_batch(batch), design, process_columns(batch))
       result <- follow_subjects(member, state$subjects, batch, chosen$fits)
       c(result, list(state = c(chosen$state, result["subjects"])))
@@ -63,7 +70,7 @@ shared_step.posl_learner_neighbours <- function(learner, state, batch, design) {
   chosen <- neighbour_fits(learner, state, batch, design, list())
   list(
     state = chosen$state, unfitted = chosen$fits$version == 0,
-    forecast = shared_forecast(member, chosen$fits, batch, design$members[[1]])
+    forecast = forecast_fits(member, chosen$fits, batch, design$members[[1]])
   )
 }
 
@@ -86,16 +93,13 @@ fit_model.posl_learner_neighbours <- function(learner, previous, examples, conte
   )
 }
 
-#' @export
-shared_forecast.posl_learner_neighbours <- function(learner, fits, batch, design) NULL
-
 # The member's `fits` for a batch, and the `state`: the `pool`, and a store of each subject's
 # `model` and of the count of its rows at which the next is `due`. The `lead` columns go first.
 neighbour_fits <- function(learner, state, batch, design, lead) {
   design[c("x", "lead")] <- list(c(lead, design$x), length(lead))
-  pool <- shared_step.posl_learner(learner, state$pool, batch, design)
+  pool <- scheduled_fits(learner, state$pool, batch, design)
   chosen <- core_store_get(state$chosen, batch$keys, 1L)[[1]]
-  models <- lapply(chosen, `[[`, "model")
+  models <- pluck(chosen, "model")
   latest <- seq_along(models) * (lengths(models) > 0)
   version <- integer(length(batch$y))
   for (at in which(!pool$unfitted)) {
@@ -129,14 +133,14 @@ fit_neighbours <- function(learner, pool, batch, design, at) {
   nearest <- utils::head(
     order(colSums(replace(squares, is.na(squares), 2))), learner$parameters[["k"]]
   )
-  examples <- take_examples(pool$examples, sort(unlist(pool$rows[others[nearest]])))
+  examples <- take_values(pool$examples, sort(unlist(pool$rows[others[nearest]])))
   member <- learner$members[[1]]
   advance_progress(batch$trouble)
   if (is_process(member)) {
-    return(fit_model(member, NULL, examples, list(batch = batch, step = batch$known[at])))
+    return(fit_model(member, NULL, examples, model_context(batch, NULL, at, "", batch$known[at])))
   }
   x <- bind_examples(list(examples), length(design$x))$x
   design <- design$members[[1]]
-  design$x <- matrix_columns(x[, design$within, drop = FALSE])
-  fit_examples(member, examples, design, batch, at)
+  examples$x <- x[, design$within, drop = FALSE]
+  fit_once(member, examples, batch, design, at)
 }

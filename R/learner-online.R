@@ -44,13 +44,13 @@ individual_step.posl_learner_online <- function(learner, states, batch, design, 
     own <- replace(
       start, c("forecast", "traced"), list(start$forecast[q], is_traced(learner, batch))
     )
-    result <- run_individual(specs[[q]], lapply(states, `[[`, q), batch, design, own)
+    result <- run_individual(specs[[q]], pluck(states, q), batch, design, own)
     note_traces(learner, batch, q, result$traces)
     result
   })
   list(
-    states = .mapply(list, lapply(results, `[[`, "states"), NULL),
-    forecast = lapply(results, `[[`, "forecast")
+    states = transpose(pluck(results, "states")),
+    forecast = pluck(results, "forecast")
   )
 }
 
@@ -62,69 +62,63 @@ shared_step.posl_learner_online <- function(learner, state, batch, design) {
 # shared_step() for several learners at once, so that the threads can share them out.
 stream_steps <- function(learners, states, batch, designs) {
   timelines <- lapply(states, function(state) state$timeline %||% new_timeline())
-  version <- NULL
+  version <- late <- NULL
   if (!batch$prompt) {
     closed <- range(batch$tick) - 1
     passed <- which(batch$origin >= closed[1])
-    batch$late_origin <- batch$origin
-    batch$by_origin <- passed[order(batch$origin[passed], method = "radix")]
     wanted <- sort(unique(c(batch$holds$held, batch$holds$recent)))
     wanted <- wanted[wanted >= closed[1] & wanted <= closed[2]]
-    batch$snapshots <- wanted[wanted > max(timelines[[1]]$tick, -Inf)]
+    late <- list(
+      late_origin = batch$origin, by_origin = passed[order(batch$origin[passed], method = "radix")],
+      snapshots = wanted[wanted > max(timelines[[1]]$tick, -Inf)]
+    )
     version <- replace(timeline_fits(timelines[[1]], batch$origin)$version, passed, 0L)
   }
   fits <- lapply(timelines, function(timeline) list(models = timeline$models, version = version))
-  results <- run_streams(learners, lapply(states, `[[`, "own"), batch, designs, fits)
+  results <- run_streams(learners, pluck(states, "own"), batch, designs, fits, late)
   Map(function(result, timeline) {
-    timeline <- timeline_add(timeline, batch$snapshots, result$snapshots)
+    timeline <- timeline_add(timeline, late$snapshots, result$snapshots)
     list(
       state = list(own = result$state, timeline = timeline_prune(timeline, batch$holds)),
-      unfitted = unfitted_rows(result$forecast[[1]]),
-      forecast = result$forecast
+      unfitted = unfitted_rows(result$forecast[[1]]), forecast = result$forecast
     )
   }, results, timelines)
 }
 
-run_streams <- function(learners, states, batch, designs, fits) {
+# `late` has what the core needs for origins before the last tick, and the ticks to take
+# `snapshots` at.
+run_streams <- function(learners, states, batch, designs, fits, late = NULL) {
   jobs <- Map(function(learner, state, design, fits) {
     specs <- core_learners(learner, design, batch, pooled = TRUE)
     lapply(seq_along(specs), function(q) {
       list(
         spec = specs[[q]], design = design, state = state[[q]], version = fits$version,
-        models = lapply(fits$models, `[[`, q), traced = is_traced(learner, batch)
+        models = pluck(fits$models, q), traced = is_traced(learner, batch)
       )
     })
   }, learners, states, designs, fits)
-  batch$rank <- as.double(core_hash(batch$keys))[batch$subject]
   batch$threads <- threads_for(learners, batch)
-  results <- core_stream(batch, unlist(jobs, recursive = FALSE))
+  rows <- core_rows(c(late, batch), rank = as.double(core_hash(batch$keys))[batch$subject])
+  results <- core_stream(rows, unlist(jobs, recursive = FALSE))
   Map(function(learner, each) {
     for (q in seq_along(each)) note_traces(learner, batch, q, each[[q]]$traces)
-    parts <- lapply(c(state = 1, snapshots = 2, forecast = 3), function(i) lapply(each, `[[`, i))
-    replace(parts, "snapshots", list(.mapply(list, parts$snapshots, NULL)))
+    parts <- lapply(c(state = 1, snapshots = 2, forecast = 3), function(i) pluck(each, i))
+    replace(parts, "snapshots", list(transpose(parts$snapshots)))
   }, learners, unname(split(results, rep(seq_along(jobs), lengths(jobs)))))
 }
 
-# Independent rows come in a random order, so they can be a stream.
-as_stream <- function(batch, weight = numeric(length(batch$y))) {
-  n <- length(weight)
-  list(
-    subject = rep(1L, n), keys = "", threads = batch$threads, opens = rep(TRUE, n),
-    tick = as.double(seq_len(n)), y = batch$y, weight = weight, tau = batch$tau
-  )
+#' @export
+fit_model.posl_learner_online <- function(learner, previous, examples, context) {
+  rows <- rows_in_turn(context$batch, examples$y, examples$weight)
+  design <- list(with_matrix(context$design, examples$x))
+  result <- run_streams(list(learner), list(NULL), rows, design, list(NULL), list(snapshots = Inf))
+  result[[1]]$snapshots[[1]]
 }
 
 #' @export
-shared_cross_fit.posl_learner_online <- function(learner, batch, design) {
-  list(models = lapply(seq_len(batch$folds + 1), function(fold) {
-    stream <- c(as_stream(batch, batch$weight * (batch$fold != fold)), snapshots = Inf)
-    if (any(stream$weight > 0)) {
-      run_streams(list(learner), list(NULL), stream, list(design), list(NULL))[[1]]$snapshots[[1]]
-    }
-  }))
-}
-
-#' @export
-shared_forecast.posl_learner_online <- function(learner, fits, batch, design) {
-  run_streams(list(learner), list(NULL), as_stream(batch), list(design), list(fits))[[1]]$forecast
+forecast_model.posl_learner_online <- function(learner, model, x, context) {
+  rows <- rows_in_turn(context$batch, numeric(nrow(x)))
+  design <- list(with_matrix(context$design, x))
+  result <- run_streams(list(learner), list(NULL), rows, design, list(one_fit(model, nrow(x))))
+  list(value = unlist(result[[1]]$forecast))
 }

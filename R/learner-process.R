@@ -1,6 +1,7 @@
 # Learners that model all outcomes as one process in time; see src/core/processes/.
 #
-# They read `batch$readings`, a column for each outcome, of which the lane's own is `batch$outcome`.
+# They read `batch$readings`, a column for each outcome, of which the target's own is
+# `batch$outcome`.
 
 process_learner <- function(name, label, parameters, refit, ...) {
   kept <- max(200, parameters["window"], na.rm = TRUE)
@@ -13,18 +14,15 @@ process_learner <- function(name, label, parameters, refit, ...) {
 
 is_process <- function(learner) inherits(learner, "posl_learner_process")
 
-# Runs `code` in the first outcome's lane, which keeps the `state`. The other lanes make the same
-# calls in the same order, and get its result.
-for_all_outcomes <- function(batch, code) {
+# Runs `code` for the first outcome, which keeps the `state`. The other outcomes find its result in
+# `batch$joint`, by the candidate, the member and the fold that it is of.
+for_all_outcomes <- function(learner, batch, design, code) {
   joint <- batch$joint
   if (is.null(joint)) {
     return(code)
   }
-  joint$calls <- joint$calls + 1
-  if (batch$outcome > 1) {
-    return(replace(joint$results[[joint$calls]], "state", list(NULL)))
-  }
-  joint$results[[joint$calls]] <- code
+  key <- paste(learner$id, toString(design$path), toString(batch$fold), sep = "/")
+  if (batch$outcome > 1) replace(joint[[key]], "state", list(NULL)) else joint[[key]] <- code
 }
 
 # The batch as a pooled fit learns from it: every row with any outcome, unless it is held out.
@@ -38,17 +36,13 @@ process_columns <- function(batch) c(list(batch$time), batch$readings)
 
 #' @export
 shared_step.posl_learner_process <- function(learner, state, batch, design) {
-  normal_forecast(batch, for_all_outcomes(batch, {
-    design <- list(x = process_columns(batch))
-    pool <- shared_step.posl_learner(learner, state$pool, joint_batch(batch), design)
+  normal_forecast(batch, for_all_outcomes(learner, batch, design, {
+    columns <- list(x = process_columns(batch))
+    pool <- scheduled_fits(learner, state$pool, joint_batch(batch), columns)
     result <- follow_subjects(learner, state$subjects, batch, pool$fits)
     c(result, list(state = list(pool = pool$state, subjects = result$subjects)))
   }))
 }
-
-# Its forecasts need each subject's past, which follow_subjects() has.
-#' @export
-shared_forecast.posl_learner_process <- function(learner, fits, batch, design) NULL
 
 # A historical learner has no slot in a subject's record, so it keeps a store of its own.
 follow_subjects <- function(learner, store, batch, fits) {
@@ -60,7 +54,7 @@ follow_subjects <- function(learner, store, batch, fits) {
 #' @export
 individual_step.posl_learner_process <- function(learner, states, batch, design, start) {
   batch$known <- batch$trained
-  result <- normal_forecast(batch, for_all_outcomes(batch, {
+  result <- normal_forecast(batch, for_all_outcomes(learner, batch, design, {
     result <- core_process_track(batch, states, learner, process_columns(batch), list())
     c(result[-1], list(state = result$states))
   }))
@@ -70,7 +64,7 @@ individual_step.posl_learner_process <- function(learner, states, batch, design,
   )
 }
 
-# Adds the lane's `forecast` to a result that has `means` and `variances`.
+# Adds the target's `forecast` to a result that has `means` and `variances`.
 normal_forecast <- function(batch, result) {
   mean <- result$means[[batch$outcome]]
   result$forecast <- lapply(normal_quantile(batch$tau %||% 0.5), function(z) {
@@ -89,32 +83,11 @@ fit_model.posl_learner_process <- function(learner, previous, examples, context)
   rows <- split.default(seq_along(examples$key), match(examples$key, keys))
   latest <- vapply(rows, function(at) examples$tick[at[length(at)]], 0)
   # The ticks of `history` tell which subjects stayed longest, not which came last.
-  if (context$batch$mode == "history") latest <- core_hash(keys)
+  if (context$batch$pass$history) latest <- core_hash(keys)
   rows <- rows[order_keys(keys, -latest)]
   most <- if (learner$name == "mtgp") 10000 %/% outcomes else 10000
   rows <- lapply(rows[cumsum(lengths(rows)) - lengths(rows) < most], utils::tail, most)
   readings <- t(examples$x[, seq_len(1 + outcomes), drop = FALSE])
   sequences <- lapply(unname(rows), function(at) readings[, at])
   core_process_fit(learner, sequences, outcomes, context$step, context$batch$threads)
-}
-
-# The latest parameters of a historical learner, at the first horizon.
-process_parameters <- function(fit, name) {
-  library <- fit$spec$library
-  at <- shared_places(library)[match(check_string(name, "learner"), library$names)]
-  if (is.na(at) || !is_process(library$shared[[at]])) {
-    stop_argument(
-      "learner", "the name of a historical `lrn_dlm()`, `lrn_gp()` or `lrn_mtgp()`", name
-    )
-  }
-  models <- fit$state$lanes[[1]]$learners$shared[[at]]$pool$timeline$models
-  if (length(models) == 0) {
-    stop_posl("empty_data", sprintf("`%s` has not been fitted yet.", name), "Give it more rows.")
-  }
-  outcomes <- outcome_names(fit$spec)
-  learner <- library$shared[[at]]
-  values <- with_intact_state(
-    core_process_describe(learner, models[[length(models)]], length(outcomes))
-  )
-  if (learner$name == "dlm") dlm_parameters(values, outcomes) else gp_parameters(values, outcomes)
 }

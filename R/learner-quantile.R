@@ -1,12 +1,17 @@
 #' Online quantile regression
 #'
-#' A linear model for each quantile of the loss, or for the median if the loss has none. It takes
-#' one Newton step for each row, in constant memory, and tends to the exact quantile regression as
-#' rows come. Its first 50 rows are fitted as if the errors were normal. For the exact fit to a
-#' small sample, use [lrn_quantreg()].
+#' Fits a linear model to each quantile of the loss, or to the median if the loss has none. Each
+#' quantile has its own slopes, so the forecast interval can be wide for some values of the
+#' covariates and narrow for others.
 #'
-#' The other native learners forecast a mean. Under [loss_pinball()], each is turned into quantiles
-#' by the distribution of its past errors; see `vignette("quantiles", package = "posl")`.
+#' Its first 50 rows are fitted as if the errors were normal. After that it takes one Newton step
+#' for each row, and keeps no rows. As the rows grow in number, it tends to the exact quantile
+#' regression. For the exact fit to a small sample, use [lrn_quantreg()].
+#'
+#' It is not the only native learner of quantiles. Under [loss_pinball()], [lrn_sgd()] fits them
+#' too, and [lrn_dlm()], [lrn_gp()] and [lrn_mtgp()] give those of a normal distribution. The others
+#' forecast a mean, to which posl adds quantiles of their past errors; see
+#' `vignette("quantiles", package = "posl")`.
 #'
 #' @inheritParams lrn_glm
 #' @inherit lrn_mean return
@@ -29,44 +34,16 @@ lrn_quantile <- function(ridge = 0, formula = NULL) {
   )
 }
 
-# Its states and models have an element for each quantile.
 #' @export
-shared_learn.posl_learner_quantile <- function(learner, state, batch, design, cuts) {
-  each <- core_learners(learner, design, batch, pooled = FALSE)
-  results <- lapply(seq_along(each), function(q) {
-    core_pooled_learn(batch, state[[q]], each[[q]], design, cuts)
-  })
-  list(
-    state = lapply(results, `[[`, "state"),
-    models = .mapply(list, lapply(results, `[[`, "models"), NULL)
-  )
+individual_step.posl_learner_quantile <- function(learner, states, batch, design, start) {
+  individual_step.posl_learner_online(learner, states, batch, design, start)
 }
 
 # One more row closes the stream.
 #' @export
-shared_cross_fit.posl_learner_quantile <- function(learner, batch, design) {
-  n <- length(batch$y)
-  batch$y <- c(batch$y, 0)
-  design$x <- lapply(design$x, c, 0)
-  list(models = lapply(seq_len(batch$folds + 1), function(fold) {
-    stream <- as_stream(batch, c(batch$weight * (batch$fold != fold), 0))
-    if (any(stream$weight > 0)) {
-      cuts <- union(core_schedule(stream, learner$schedule, c(0, 0))$cuts, n + 1L)
-      shared_learn(learner, NULL, stream, design, cuts)$models[[length(cuts)]]
-    }
-  }))
-}
-
-#' @export
-shared_forecast.posl_learner_quantile <- function(learner, fits, batch, design) {
-  lapply(seq_len(max(1, length(batch$tau))), function(q) {
-    core_linear_forecast(
-      list(models = lapply(fits$models, `[[`, q), version = fits$version), design$x, batch$threads
-    )
-  })
-}
-
-#' @export
-individual_step.posl_learner_quantile <- function(learner, states, batch, design, start) {
-  individual_step.posl_learner_online(learner, states, batch, design, start)
+fit_model.posl_learner_quantile <- function(learner, previous, examples, context) {
+  rows <- rows_in_turn(context$batch, c(examples$y, 0), c(examples$weight, 0))
+  design <- with_matrix(context$design, rbind(examples$x, numeric(ncol(examples$x))))
+  cuts <- union(core_schedule(rows, learner$schedule, c(0, 0))$cuts, length(rows$y))
+  learn_sums(learner, NULL, rows, design, cuts)$models[[length(cuts)]]
 }

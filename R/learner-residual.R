@@ -1,14 +1,24 @@
 #' A population's forecast, corrected for each subject
 #'
-#' `population` is fitted to all subjects. `individual` is fitted to each subject's errors of it,
-#' and the forecast is the sum of the two. The defaults are rDLM+reGP of Liu and Hauskrecht (2017);
-#' with [lrn_mtgp()] it is rDLM+reMTGP. It is the same in either role of the library.
+#' Say a growth curve for all chicks has been 10 grams too low for one chick at its last weighings.
+#' This learner then adds about 10 grams to that chick's next forecast. In general, `population` is
+#' fitted to all subjects, `individual` is fitted to the errors that it makes for one subject, and
+#' the forecast is the sum of the two. It does the same whether you list it as historical or as
+#' individual.
 #'
-#' A Gaussian process or dynamic linear model of the errors has mean 0. The error of a subject's
-#' first row is left out if `population` looks back at the outcome, since it is of another kind.
-#' Quantiles are those of `individual`, about the median of `population`.
+#' The defaults give the model that Liu and Hauskrecht (2017) call rDLM+reGP. With
+#' `individual = lrn_mtgp()` it is their rDLM+reMTGP.
 #'
-#' @param population,individual Learners.
+#' If `individual` is a Gaussian process or a dynamic linear model, it takes the errors to have mean
+#' 0, so the correction fades for forecasts far ahead. If `population` uses the subject's earlier
+#' outcomes, the error of the subject's first row is left out. That row was forecast without them,
+#' so its error says little about later ones.
+#'
+#' Under [loss_pinball()], `population` forecasts the median, and `individual` adds the quantiles of
+#' its error.
+#'
+#' @param population A learner, to be fitted to all subjects.
+#' @param individual A learner, to be fitted to one subject's errors.
 #' @inherit lrn_mean return
 #' @inherit lrn_dlm references
 #' @family learners
@@ -92,6 +102,5 @@ error_batch <- function(batch, base, level, looks_back) {
   )
   batch$y <- batch$y - level
   batch$weight <- batch$own_weight * (is.finite(level) & !unlike)
-  batch$wanted <- NULL
-  batch
+  replace(batch, "wanted", list(NULL))
 }

@@ -1,16 +1,24 @@
 #' Retire a costly learner once its online twin has caught up
 #'
-#' Runs both learners, and forecasts by `offline`. At regular checks it compares their online risks
-#' so far. When that of `online` is no more than `tolerance` above, `offline` is never run again,
-#' and `online` forecasts in its place. This is the stopping rule in section 7 of Benkeser et al.
-#' (2018), where the retired learner would forecast a constant instead.
+#' A regression that is fitted afresh to all rows is accurate early on, but gets slower as the
+#' stream grows. The same model fitted by gradient descent is fast, but needs more rows. This
+#' learner uses the first kind, `offline`, until the second, `online`, is about as good.
 #'
-#' An individual learner retires for each subject on its own. A historical one shows in `print()`.
+#' At first it runs both, and gives the forecasts of `offline`. At regular checks it compares their
+#' mean losses so far. With `tolerance = 0.01`, it switches once the loss of `online` is at most 1%
+#' above that of `offline`. From then on it gives the forecasts of `online`, and never runs
+#' `offline` again. This is the stopping rule in section 7 of Benkeser et al. (2018), except that
+#' their retired learner goes on to forecast a constant.
 #'
-#' @param offline,online Learners.
-#' @param tolerance A number of at least 0, a share of the offline learner's risk.
-#' @param every A whole number: the subject's rows, or for a historical learner the time stamps,
-#'   between two checks. A check needs half as many scored rows.
+#' As an individual learner, it decides for each subject separately. For a historical one, `print()`
+#' of the fit shows whether it has retired.
+#'
+#' @param offline,online Learners: the costly one, and the one that is to replace it.
+#' @param tolerance A number of at least 0: by what share the mean loss of `online` may exceed that
+#'   of `offline`.
+#' @param every A whole number: how many of the subject's rows pass between two checks, or for a
+#'   historical learner how many time stamps. Nothing retires until half that many rows have been
+#'   scored.
 #' @inherit lrn_mean return
 #' @inherit online_sl references
 #' @family learners
@@ -18,10 +26,8 @@
 #' @examples
 #' spots <- data.frame(n = as.numeric(sunspot.month))
 #' refitted <- new_learner(
-#'   function(x, y) coef(lm.fit(cbind(1, x[, 1:2]), y)), function(model, x) {
-#'     cbind(1, x[, 1:2]) %*%
-#'       model
-#'   },
+#'   fit = function(x, y) coef(lm.fit(cbind(1, x[, 1:2]), y)),
+#'   predict = function(model, x) cbind(1, x[, 1:2]) %*% model,
 #'   min_rows = 20
 #' )
 #' online_sl(n ~ lags(n, 1:2), spots, list(linear = lrn_retire(refitted, lrn_sgd())))
@@ -80,7 +86,7 @@ shared_step.posl_learner_retire <- function(learner, state, batch, design) {
   step <- function(i, state, batch, design) shared_step(learner$members[[i]], state, batch, design)
   twin <- step(2, state$online, batch, design$members[[2]])
   record <- state$record %||% t(new_record())
-  if (batch$mode == "history") {
+  if (batch$pass$history) {
     result <- step(1, NULL, batch, design$members[[1]])
     result$state <- list(offline = result$state, online = twin$state, record = record)
     return(result)
@@ -111,7 +117,7 @@ shared_step.posl_learner_retire <- function(learner, state, batch, design) {
 
 #' @export
 individual_step.posl_learner_retire <- function(learner, states, batch, design, start) {
-  part <- function(name) lapply(states, `[[`, name)
+  part <- function(name) pluck(states, name)
   twin <- individual_step(learner$members[[2]], part("online"), batch, design$members[[2]], start)
   offline <- part("offline")
   run_offline <- function(at, records) {
@@ -135,11 +141,4 @@ individual_step.posl_learner_retire <- function(learner, states, batch, design, 
     }),
     forecast = result$forecast
   )
-}
-
-# The historical candidates that have retired at the first horizon.
-retired_names <- function(fit) {
-  states <- fit$state$lanes[[1]]$learners$shared[shared_places(fit$spec$library)]
-  retired <- vapply(states, function(state) isTRUE(is.finite(state$record[, "retired"])), NA)
-  fit$spec$library$names[which(retired)]
 }

@@ -1,20 +1,26 @@
 #' Recursive least squares
 #'
-#' A linear regression that is brought up to date with every row, in constant memory. It is exactly
-#' the weighted ridge regression in which a row's weight shrinks by `forgetting` at each later row.
-#' The penalty is never forgotten, so the fit stays stable when a column stops varying.
+#' A linear regression that is brought up to date with every row, and can forget old rows. With
+#' `forgetting = 0.99`, a row that is 69 rows old counts half as much as the newest, so the
+#' coefficients can follow slow changes. Its memory use does not grow with the stream.
 #'
-#' With `start = "pooled"`, an individual learner begins as the regression of all subjects, and
-#' `ridge` is the number of rows' worth by which its level and slopes are held to that regression.
-#' This is the learner for short series that differ from each other.
+#' The fit is exactly the weighted ridge regression in which each row's weight is multiplied by
+#' `forgetting` at every later row. The ridge penalty does not fade, so the fit stays stable when a
+#' column stops varying.
 #'
-#' As a historical learner it pools all subjects, forgets at each time stamp, and ignores `start`.
+#' For short series that differ from each other, use it as an individual learner with
+#' `start = "pooled"`. Each subject then starts with the coefficients of the regression on all
+#' subjects, and moves toward its own as its rows come in. With `ridge = 20`, the pooled intercept
+#' and slopes count about as much as 20 of the subject's rows.
+#'
+#' As a historical learner it is fitted to all subjects together, applies `forgetting` once for each
+#' time stamp, and ignores `start`.
 #'
 #' @param forgetting A number above 0 and at most 1. With 1, nothing is forgotten.
-#' @param start `"zero"` or `"pooled"`: the coefficients that the learner starts from and shrinks
-#'   to.
-#' @param ridge A number, at least 0, or `NULL` for 20 from a pooled start and 0 otherwise. See
-#'   [lrn_glm()].
+#' @param start `"zero"` or `"pooled"`: the coefficients that the learner starts from, and that the
+#'   penalty shrinks it toward.
+#' @param ridge A number of at least 0: the strength of the penalty, as a number of rows; see
+#'   [lrn_glm()]. `NULL` is 20 with `start = "pooled"`, and 0 otherwise.
 #' @inheritParams lrn_glm
 #' @inherit lrn_mean return
 #' @family learners

@@ -1,11 +1,16 @@
 #' A learner that sees only the columns that matter
 #'
-#' At each fit, chooses among the columns, and fits `learner` to those. `"lasso"` needs
-#' \pkg{glmnet}: it takes the columns that the cross-validated lasso uses, in the order they entered
-#' its path. `"forest"` needs \pkg{ranger}: it takes the columns whose permutation importance is
-#' positive, the most important first. At least one is kept.
+#' With many covariates and few rows, a model often does better on a few of them. Each time this
+#' learner is fitted, it first selects columns, and then fits `learner` to those alone. It keeps at
+#' least one column and at most `keep`.
 #'
-#' @param learner A learner that does not forget with time.
+#' * `method = "lasso"` takes the columns that the cross-validated lasso uses. If they are too many,
+#'   it prefers those that entered the lasso's path first. It needs the package \pkg{glmnet}.
+#' * `method = "forest"` takes the columns whose permutation importance in a random forest is
+#'   positive. If they are too many, it prefers the most important. It needs the package
+#'   \pkg{ranger}.
+#'
+#' @param learner A learner that does not forget old rows, such as [lrn_glm()].
 #' @param method `"lasso"` or `"forest"`.
 #' @param keep A whole number: the most columns to keep.
 #' @inheritParams new_learner
@@ -13,10 +18,8 @@
 #' @family learners
 #' @export
 #' @examplesIf requireNamespace("glmnet", quietly = TRUE)
-#' risk(super_learner(mpg ~ ., mtcars, list(all = lrn_glm(), few = lrn_screen(
-#'   keep = 3, min_rows =
-#'     10
-#' ))))
+#' learners <- list(all = lrn_glm(), few = lrn_screen(keep = 3, min_rows = 10))
+#' risk(super_learner(mpg ~ ., mtcars, learners))
 lrn_screen <- function(learner = lrn_glm(), method = c("lasso", "forest"), keep = 10, refit = NULL,
                        min_rows = 20) {
   learner <- check_member(learner, "learner")
@@ -80,17 +83,19 @@ fit_model.posl_learner_screen <- function(learner, previous, examples, context) 
     return(c(model, chosen))
   }
   model$kept <- sort(utils::head(chosen$value, learner$parameters[["keep"]]))
-  design <- matrix_design(x[, model$kept, drop = FALSE])
-  model$object <- fit_examples(learner$members[[1]], examples, design, context$batch, context$at)
+  x <- examples$x <- x[, model$kept, drop = FALSE]
+  member <- learner$members[[1]]
+  model$object <- fit_once(member, examples, context$batch, matrix_design(x), context$at)
   model
 }
 
 #' @export
-try_forecast.posl_learner_screen <- function(learner, model, batch, at, x) {
+forecast_model.posl_learner_screen <- function(learner, model, x, context) {
   if (!is.null(model$failure)) {
     return(model["failure"])
   }
   design <- matrix_design(model_matrix(model, x)[, model$kept, drop = FALSE])
-  fits <- list(models = list(model$object), version = rep(1L, length(at)))
-  list(value = unlist(shared_forecast(learner$members[[1]], fits, take_rows(batch, at), design)))
+  batch <- take_rows(context$batch, rep_len(context$at, nrow(x)))
+  fits <- one_fit(model$object, nrow(x))
+  list(value = unlist(forecast_fits(learner$members[[1]], fits, batch, design)))
 }

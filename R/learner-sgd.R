@@ -1,33 +1,42 @@
 #' Regression by stochastic gradient descent
 #'
-#' Fits its first rows exactly, and then takes one gradient step for each row, in constant memory
-#' and in time proportional to its columns. These are the online learners of Benkeser et al. (2018).
+#' A regression for long streams or many columns. It fits its first rows exactly. After that, each
+#' new row moves the coefficients a small step in the direction that lowers that row's loss. It
+#' keeps no rows, and the time for a row is proportional to the number of columns. These are the
+#' online learners of Benkeser et al. (2018).
 #'
-#' The columns are standardised as the rows come, and the steps are scaled by the curvature of the
-#' loss and never pass the outcome. So no setting depends on the units of the data, and a large
-#' `rate` is noisy but does not diverge. With `p` varying columns, step `t` has the size
-#' `rate / sqrt((p + 1) t)`.
+#' You need not scale the data. The columns are standardised as the rows come, and each step is
+#' divided by the curvature of the loss, so the same `rate` suits any units. A step never carries
+#' the fitted value past the row's outcome, so too large a `rate` makes the forecasts noisy but
+#' cannot make them diverge. Steps shrink with time: if `p` columns vary, step `t` has the size
+#' `rate / sqrt((p + 1) * t)`. `vignette("methods", package = "posl")` has the full formula.
 #'
-#' As a historical learner it takes the rows of a time stamp in an order that is fixed by their
-#' subjects. Its first fit then covers all of `history`, or the first window of [online_sl()].
+#' As a historical learner, its exact first fit covers all of `history`, or the first training
+#' window of [online_sl()]. It takes the rows of one time stamp in an order that depends only on
+#' their subjects, so the order of your data does not matter.
 #'
-#' @param family `"gaussian"`, `"binomial"` (or `"logistic"`), `"poisson"`, `"quantile"`, `"huber"`,
-#'   or one of the first three as a family of \pkg{stats}. `NULL` takes the one that suits the fit's
-#'   loss. The quantiles are those of the loss, or else the median.
+#' @param family `"gaussian"`, `"binomial"` (or `"logistic"`), `"poisson"`, `"quantile"` or
+#'   `"huber"`. The first three may also be given as in [stats::glm()]. `NULL` takes the one that
+#'   suits the fit's loss. `"quantile"` fits the quantiles of that loss, or the median if it has
+#'   none.
 #' @param ... Must be empty.
-#' @param method `"plain"` takes steps of one size for all columns, and `"adagrad"` of a size for
-#'   each. Both follow changes in the stream. `"averaged"` forecasts by a running mean of the plain
-#'   coefficients, which is the most precise while nothing changes.
-#' @param rate A positive number, or `NULL` for 1 with averaging and 0.3 without.
-#' @param l1,l2 Numbers, at least 0. The mean loss is penalised by `l1` times the sizes of the
-#'   standardised coefficients and by `l2` times half their squares. The gaussian loss is half the
-#'   squared error. The first fit ignores `l1`.
-#' @param bounds For the binomial family, two increasing numbers: the range of the outcome. This is
-#'   bounded logistic regression. `NULL` takes the bounds of [loss_log()], or else 0 and 1.
-#' @param delta For the Huber family, a positive number in the units of the outcome. `NULL` takes
-#'   that of [loss_huber()], or else 1.345 standard deviations of the errors.
-#' @param initial A whole number. How many rows are kept and fitted exactly before the steps start;
-#'   by least squares for the quantile and Huber families.
+#' @param method `"adagrad"` gives each column its own step size, and `"plain"` uses one for all.
+#'   Both follow changes in the stream. `"averaged"` takes plain steps, but forecasts with a running
+#'   mean of the coefficients, which is the most precise as long as nothing changes.
+#' @param rate A positive number that scales the steps. `NULL` is 1 with `method = "averaged"`, and
+#'   0.3 otherwise.
+#' @param l1,l2 Numbers of at least 0: the lasso and ridge penalties. With `b` the coefficients of
+#'   the standardised columns, the learner minimises the mean loss plus
+#'   `l1 * sum(abs(b)) + l2 * sum(b^2) / 2`. The loss of the gaussian family is half the squared
+#'   error. The exact first fit ignores `l1`.
+#' @param bounds For the binomial family, two increasing numbers: the range of the outcome. The
+#'   outcome is rescaled from that range to lie between 0 and 1, which is known as bounded logistic
+#'   regression. `NULL` takes the bounds of [loss_log()], or else 0 and 1.
+#' @param delta For the Huber family, a positive number in the units of the outcome: the size of
+#'   error beyond which the loss is linear. `NULL` takes that of [loss_huber()], or else 1.345
+#'   standard deviations of the errors.
+#' @param initial A whole number: how many rows are fitted exactly before the steps start. For the
+#'   quantile and Huber families, that first fit is by least squares.
 #' @inheritParams lrn_glm
 #' @inherit lrn_mean return
 #' @inherit online_sl references

@@ -16,29 +16,46 @@ shared_steps <- function(learners, states, batch, designs) {
   results
 }
 
-# For learners that are fitted on a schedule. The state is the learner's `own`, its `timeline`, and
-# its `progress`: the rows it has seen, and how many it had seen at its last fit.
 #' @export
 shared_step.posl_learner <- function(learner, state, batch, design) {
-  state <- state %||% list(own = NULL, timeline = new_timeline(), progress = c(0, 0))
-  if (batch$mode == "history" && !learner$follows_time) {
-    learned <- shared_cross_fit(learner, batch, design)
-    whole <- learned$models[batch$folds + 1]
-    fitted <- lengths(whole) > 0
-    timeline <- timeline_add(state$timeline, rep(-Inf, fitted), whole[fitted])
-    progress <- sum(batch$weight > 0) * c(1, fitted)
-    fits <- list(models = learned$models, version = batch$fold)
-  } else if (is.infinite(learner$schedule[["every"]]) && state$progress[2] > 0) {
-    # It will never be fitted again, so it need not keep anything.
-    fits <- timeline_fits(state$timeline, batch$origin)
-    learned <- NULL
-    timeline <- state$timeline
-    progress <- state$progress
+  result <- scheduled_fits(learner, state, batch, design)
+  result$forecast <- if (learner$native) {
+    linear_forecasts(learner, result$fits, design$x, batch)
   } else {
-    schedule <- schedule_fits(learner, state$progress, batch)
-    learned <- shared_learn(learner, state$own, batch, design, schedule$cuts)
-    timeline <- timeline_add(state$timeline, batch$tick[schedule$cuts] - 1, learned$models)
-    progress <- schedule$progress
+    forecast_fits(learner, result$fits, batch, design)
+  }
+  result
+}
+
+# Fits a learner on its schedule. The state is the learner's `own`, its `timeline`, and its
+# `progress`: the rows it has seen, and how many it had seen at its last fit. In the result, `fits`
+# holds a list of `models` and each row's `version`, where 0 means that there is none yet.
+scheduled_fits <- function(learner, state, batch, design) {
+  state <- state %||% list(own = NULL, timeline = new_timeline(), progress = c(0, 0))
+  learned <- NULL
+  timeline <- state$timeline
+  progress <- state$progress
+  if (batch$pass$history && !learner$follows_time) {
+    fold <- history_folds(batch)
+    learned <- if (keeps_sums(learner)) {
+      core_pooled_cross_fit(core_rows(batch, fold = fold), learner, design, history_fold_count)
+    } else {
+      cross_fit_examples(learner, batch, design, fold)
+    }
+    whole <- learned$models[history_fold_count + 1]
+    fitted <- lengths(whole) > 0
+    timeline <- timeline_add(timeline, rep(-Inf, fitted), whole[fitted])
+    progress <- sum(batch$weight > 0) * c(1, fitted)
+    fits <- list(models = learned$models, version = fold)
+  } else {
+    # A learner that will never be fitted again need not keep anything.
+    if (is.finite(learner$schedule[["every"]]) || progress[2] == 0) {
+      schedule <- schedule_fits(learner, progress, batch)
+      learn <- if (keeps_sums(learner)) learn_sums else learn_examples
+      learned <- learn(learner, state$own, batch, design, schedule$cuts)
+      timeline <- timeline_add(timeline, batch$tick[schedule$cuts] - 1, learned$models)
+      progress <- schedule$progress
+    }
     fits <- timeline_fits(timeline, batch$origin)
   }
   if (!is.null(batch$wanted)) fits$version[!batch$wanted] <- 0L
@@ -46,10 +63,18 @@ shared_step.posl_learner <- function(learner, state, batch, design) {
     state = list(
       own = learned$state, timeline = timeline_prune(timeline, batch$holds), progress = progress
     ),
-    fits = fits,
-    unfitted = c(TRUE, lengths(fits$models) == 0)[fits$version + 1L],
-    forecast = shared_forecast(learner, fits, batch, design)
+    fits = fits, unfitted = c(TRUE, lengths(fits$models) == 0)[fits$version + 1L]
   )
+}
+
+history_fold_count <- 5L
+
+# `history` is cut into folds of subjects, or of stretches of time if there are too few subjects.
+history_folds <- function(batch) {
+  if (length(batch$keys) >= history_fold_count) {
+    return((batch$subject - 1L) %% history_fold_count + 1L)
+  }
+  as.integer(ceiling(seq_along(batch$subject) / length(batch$subject) * history_fold_count))
 }
 
 # A window's schedule counts ticks, so its progress also has the last tick that taught it.
@@ -71,22 +96,17 @@ unfitted_rows <- function(forecast) {
   if (anyNA(forecast)) is.na(forecast) & !is.nan(forecast) else FALSE
 }
 
-# A learner's model of the rows of a batch, whatever their times.
-fit_once <- function(learner, batch, design) {
-  batch[c("fold", "folds")] <- list(rep(1L, length(batch$y)), 1L)
-  shared_cross_fit(learner, batch, design)$models[[2]]
-}
-
-# The same for `examples`, whose columns `design` has. Trouble is reported at the row `at`.
-fit_examples <- function(learner, examples, design, batch, at) {
-  rows <- take_rows(batch, rep(at, length(examples$y)))
-  rows[c("y", "weight", "tick")] <- examples[c("y", "weight", "tick")]
-  fit_once(learner, rows, design)
-}
-
 # Only such a learner can be fitted once to any rows.
 check_timeless <- function(learner) {
   if (needs_time(learner)) {
     stop_argument("learner", "one that does not need the rows' times", learner$label)
   }
+}
+
+# Two learners follow time only in that they take their rows one by one.
+needs_time <- function(learner) {
+  of_series <- learner$name == "adapter" && isTRUE(about_adapter(learner$settings)$series)
+  isTRUE(learner$tracks) || of_series || learner$follows_time && !learner$name %in% c(
+    "sgd", "quantile"
+  )
 }

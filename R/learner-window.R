@@ -1,17 +1,23 @@
 #' A learner that sees only the recent past
 #'
-#' Fits `learner` afresh to a window that rolls on with the stream. That follows slow changes, and
-#' bounds the time and memory of a learner that would otherwise keep all its rows.
+#' `lrn_window(lrn_glm(), 100)` is a regression on the last 100 rows, which is fitted afresh as the
+#' window moves on. A window lets a learner follow slow changes. It also bounds the time and memory
+#' of a learner that would otherwise keep all its rows.
 #'
-#' The window counts a subject's rows for an individual learner, and time stamps for a historical
-#' one. Those without an outcome do not count. Lags and summaries still reach beyond it.
-#' For [lrn_dlm()] and the Gaussian processes it bounds what each fit starts from.
+#' For an individual learner, `size` counts the subject's rows. For a historical one it counts time
+#' stamps, except that [lrn_smooth()] and the learners on its page always count the subject's rows.
+#' Rows and time stamps without an outcome do not count.
+#'
+#' The window only limits which rows are fitted. The lags and rolling summaries of those rows may
+#' still reach back beyond it. For [lrn_dlm()] and the Gaussian processes, it limits the readings
+#' that each new fit starts from.
 #'
 #' @param learner A learner, such as [lrn_glm()] or one of [new_learner()].
 #' @param size A whole number, the length of the window.
-#' @param refit `NULL`, or a whole number: how far the window moves between two fits. With `NULL`,
-#'   native learners move by 1% of `size`, or 1 at least. Others keep their own `refit`, taken as a
-#'   share of `size`.
+#' @param refit `NULL`, or a whole number: how far the window moves between two fits. With `NULL`, a
+#'   native learner is fitted again after 1% of `size`, or after every row if that is less than one.
+#'   Other learners keep their own schedule: one that is fitted whenever its rows have grown by 25%
+#'   is fitted after every 25% of `size`.
 #' @inherit lrn_mean return
 #' @family learners
 #' @export
@@ -51,7 +57,7 @@ in_window <- function(learner, examples, more = 0) {
   if (is.null(learner$window)) {
     return(examples)
   }
-  take_examples(
+  take_values(
     examples, examples$tick %in% utils::tail(unique(examples$tick), learner$window + more)
   )
 }

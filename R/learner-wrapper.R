@@ -13,8 +13,8 @@ check_member <- function(learner, arg) {
 }
 
 # Fills in what depends on the fit. The `setting` has the learner's `role`, the fit's `loss`,
-# `outcome` among all `outcomes`, `step` and `time` prototype and, for historical learners, the
-# `initial_rows` and `initial_rounds` that come before any is scored.
+# `outcome` among all `outcomes`, `step`, `period` and `time` prototype and, for historical
+# learners, the `initial_rows` and `initial_rounds` that come before any is scored.
 settle_learner <- function(learner, setting) {
   settle <- switch(learner$name,
     least_squares = settle_glm,
@@ -23,6 +23,8 @@ settle_learner <- function(learner, setting) {
     dlm = settle_dlm,
     gp = ,
     mtgp = settle_gp,
+    smooth = ,
+    seasonal = settle_series,
     residual = settle_residual,
     neighbours = settle_neighbours,
     if (!is.null(learner$members)) settle_wrapper
@@ -90,4 +92,22 @@ check_pooled_start <- function(learner) {
       )
     }
   }
+}
+
+# Goes through the states of historical learners and of their members, for the stores and the
+# timelines that they keep.
+forget_subjects <- function(state, keys, released) {
+  if (!is.list(state)) {
+    return(state)
+  }
+  for (store in intersect(c("subjects", "chosen"), names(state))) {
+    state[store] <- list(core_store_drop(state[[store]], keys))
+  }
+  if (!is.null(state[["timeline"]])) {
+    state$timeline$holds <- state$timeline$holds - timeline_count(state$timeline, released)
+  }
+  members <- names(state) %in% c("pool", "population", "offline", "online")
+  if (is.null(names(state))) members <- seq_along(state)
+  state[members] <- lapply(state[members], forget_subjects, keys, released)
+  state
 }

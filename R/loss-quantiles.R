@@ -1,6 +1,7 @@
 # What several quantiles in one loss need.
 
-quantile_count <- function(loss) max(1L, length(loss$tau))
+# `$` would first look for a method, and every stage asks this on every call.
+quantile_count <- function(loss) max(1L, length(.subset2(loss, "tau")))
 
 is_kinked <- function(loss) loss$name %in% c("pinball", "absolute", "percentage")
 

@@ -46,9 +46,9 @@ loss_percentage <- function() new_loss("percentage")
 #' @rdname loss_square
 #' @export
 loss_pinball <- function(tau = 0.5, sort = TRUE) {
-  check_limit(length(tau), 1000, "The number of quantiles")
-  if (anyDuplicated(tau)) stop_argument("tau", "distinct numbers", tau)
-  tau <- check_numbers(tau, "tau", min = 0, max = 1)
+  distinct <- check_numbers(tau, "tau", min = 0, max = 1)
+  if (length(distinct) < length(tau)) stop_argument("tau", "distinct numbers", tau)
+  tau <- distinct
   shown <- if (length(tau) == 1) paste("tau =", tau) else sprintf("c(%s)", enumerate(tau))
   new_part(
     "posl_loss", "pinball", sprintf("loss_pinball(%s)", shown), c(tau = tau[1]),
@@ -153,4 +153,14 @@ loss_derivative <- function(loss, what, x, y) {
   (
     loss_derivative(loss, lower, x + step, y) - loss_derivative(loss, lower, x - step, y)
   ) / (2 * step)
+}
+
+require_gradient <- function(loss, user) {
+  if (!has_gradient(loss)) {
+    stop_posl(
+      "unsupported", sprintf("%s needs the gradient of the custom loss.", user),
+      "Give it as `loss.gradient` or in `loss_custom()`, or do without the gradient trick.",
+      argument = "loss.gradient"
+    )
+  }
 }

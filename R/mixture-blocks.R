@@ -15,7 +15,9 @@ seriesToBlock <- function(X, d) {
   check_given(X, "X")
   d <- check_count(d, "d")
   if (is.data.frame(X)) X <- as.matrix(X)
-  if (!is.atomic(X) || length(dim(X)) > 2) stop_argument("X", "a vector or a matrix", X)
+  if (is.null(X) || !is.atomic(X) || length(dim(X)) > 2) {
+    stop_argument("X", "a vector or a matrix", X)
+  }
   if (NROW(X) %% d != 0) {
     stop_posl(
       "shape",

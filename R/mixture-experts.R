@@ -53,9 +53,7 @@ expert_names <- function(experts) {
 
 check_expert_count <- function(count, rule) {
   if (count > 2000) {
-    check_limit(
-      count, if (is_quadratic(rule)) 2000 else 1e5, "The number of experts"
-    )
+    check_limit(count, if (is_quadratic(rule)) 2000 else 1e5, "The number of experts")
   }
 }
 

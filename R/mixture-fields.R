@@ -3,9 +3,23 @@
 
 # The unclassed list, without any field that the user assigned over ours.
 open_mixture <- function(object) {
-  mix <- check_format(unclass(object), "training")
+  mix <- unclass(object)
+  format <- stored_format(mix, "training")
+  if (format < 3) mix$training <- mark_old_text(mix$training)
+  mix$format <- fit_format
   if (!is_whole_mixture(mix)) stop_damaged()
+  if (format < 4 && isTRUE(mix$training$has_id)) mix$training <- with_old_series(mix$training)
   mix[!names(mix) %in% names(lazy_fields)]
+}
+
+# The series of formats 1 to 3 keep their keys, in a store of the current kind.
+with_old_series <- function(training) {
+  keys <- store_keys(training$series)
+  training$old_keys <- uncomposed_keys(keys)
+  training$series <- with_intact_state(core_store_put(
+    NULL, keys, core_store_get(training$series, keys, 2L * quantile_count(training$loss))
+  ))
+  training
 }
 
 #' @export
@@ -29,6 +43,19 @@ open_mixture <- function(object) {
   over_quantiles(mix, lazy_fields[[i]])
 }
 
+# The lazy fields are shaped by `d`, so they are made before it is overwritten. As in any list, an
+# assignment then changes one field alone.
+#' @export
+`[[<-.posl_mixture` <- function(x, i, value) {
+  fields <- unclass(x)
+  if (identical(i, "d")) fields[names(lazy_fields)] <- x[names(lazy_fields)]
+  fields[[i]] <- value
+  `class<-`(fields, class(x))
+}
+
+#' @export
+`$<-.posl_mixture` <- function(x, name, value) `[[<-`(x, name, value) # nolint: object_name_linter.
+
 #' @export
 `[.posl_mixture` <- function(x, i, ...) {
   fields <- stats::setNames(nm = names(x))[i]
@@ -47,54 +74,28 @@ with.posl_mixture <- function(data, expr, ...) {
   eval(expr, data[intersect(names(data), all.vars(expr))], parent.frame())
 }
 
+# The stored log also shows how the rows were cut into calls, so its fields stand for it.
+#' @export
+#' @method all.equal posl_mixture
+all.equal.posl_mixture <- function(target, current, ...) {
+  if (!inherits(current, "posl_mixture")) {
+    return("`current` is not a mixture")
+  }
+  comparable <- function(x) {
+    fields <- x[sort(names(x))]
+    fields$training <- x$training[c("rule", "decay", "delay", "pooling", "intervals")]
+    fields
+  }
+  all.equal(comparable(target), comparable(current), ...)
+}
+
 # NULL if the mixture has not kept the field.
 logged_field <- function(needs, build) {
   function(mix) {
     if (mix$T > 0 && mix$training$keep %in% c("all", needs)) {
-      build(pile_items(mix$training$log), mix)
+      build(chunked_items(mix$training$log), mix)
     }
   }
-}
-
-# Joins a matrix of each entry, with a column for each expert. Those who joined later get `fill`.
-bind_experts <- function(entries, mix, pick, fill = 0) {
-  names <- mix$names.experts
-  pieces <- lapply(entries, function(entry) {
-    piece <- pick(entry)
-    if (ncol(piece) == length(names)) {
-      piece
-    } else {
-      cbind(piece, matrix(fill, nrow(piece), length(names) - ncol(piece)))
-    }
-  })
-  whole <- if (length(pieces) == 1) pieces[[1]] else do.call(rbind, pieces)
-  if (!identical(dimnames(whole), list(NULL, names))) dimnames(whole) <- list(NULL, names)
-  whole
-}
-
-# An entry's matrix in the order of the experts, missing for those who were absent.
-placed <- function(entry, x) {
-  matrix(x, entry$rows)[, replace(entry$place, entry$place == 0, NA), drop = FALSE]
-}
-
-logged_forecasts <- function(entries) {
-  if (length(entries) == 1) {
-    entries[[1]]$forecast
-  } else {
-    do.call(rbind, lapply(entries, `[[`, "forecast"))
-  }
-}
-
-logged_experts <- function(entries, mix) {
-  experts <- bind_experts(entries, mix, function(entry) placed(entry, entry$experts), fill = NA)
-  replace(experts, abs(experts) > largest_value, NA)
-}
-
-logged_awake <- function(entries, mix, experts = logged_experts(entries, mix)) {
-  awake <- bind_experts(entries, mix, function(entry) {
-    placed(entry, entry$awake %||% rep(1, length(entry$experts)))
-  })
-  replace(awake, is.na(experts), 0)
 }
 
 series_keys <- function(mix) {
@@ -107,7 +108,12 @@ series_keys <- function(mix) {
 
 look_ahead <- function(mix, keys = series_keys(mix)) {
   training <- mix$training
-  settings <- core_settings(training, list(prior = training$prior, d = mix$d, online = TRUE))
+  if (!is.null(training$pooling)) {
+    return(
+      with_intact_state(pooled_outlook(training$whole %||% training, keys, training$output %||% 1))
+    )
+  }
+  settings <- series_settings(training, training$prior, mix$d, online = TRUE)
   with_intact_state(
     core_look_ahead(settings, core_store_get(training$series, keys, 2L), as.double(training$active))
   )
@@ -128,7 +134,8 @@ mixture_coefficients <- function(mix) {
 mixture_parameters <- function(mix) {
   rule <- mix$training$rule
   changing <- if (mix$T > 0 && !is.null(rule$traces)) traced_parameters(mix, rule)
-  c(changing, rule$shown, list(averaged = rule$name == "averaged"))
+  fixed <- rule$shown[!names(rule$shown) %in% intersect("grid.lambda", names(changing))]
+  c(changing, fixed, list(averaged = rule$name == "averaged"))
 }
 
 # Rates would double the size of the log, so they are found by running it again.
@@ -140,11 +147,11 @@ traced_parameters <- function(mix, rule) {
     series <- NULL
     trace <- function(entry) {
       count <- if (traces[1] == "experts") length(entry$place) else ncol(rates)
-      result <- run_batch(mix$training, series, entry, list(rates = count))
-      series <<- result$series
+      result <- mix_entry(mix$training, series, entry, list(rates = count))
+      series <<- result$state
       result$rates
     }
-    entries <- pile_items(mix$training$log)
+    entries <- chunked_items(mix$training$log)
     rates <- if (traces[1] == "experts") {
       bind_experts(entries, mix, trace, NA)
     } else {
@@ -156,9 +163,16 @@ traced_parameters <- function(mix, rule) {
     experts = list(eta = rates),
     last = list(eta = rates[, 1]),
     rule = list(rule = rule$shown$rules[rates[, 1]]),
-    lambda = list(lambda = 1 / rates[, 1], grid.lambda = rev(1 / grid)),
+    lambda = lapply(list(lambda = rates[, 1], grid.lambda = rev(grid)), as_penalties, rule),
     eta = c(list(eta = rates[, 1], alpha = rates[, 2])[traces], list(grid.eta = grid))
   )
+}
+
+# The core holds the reciprocals of ridge penalties, and 1 / (1 / x) is not always x.
+as_penalties <- function(rates, rule) {
+  given <- as.double(rule$shown[["grid.lambda"]])
+  at <- match(rates, 1 / given)
+  ifelse(is.na(at), 1 / rates, given[at])
 }
 
 lazy_fields <- list(
@@ -171,7 +185,7 @@ lazy_fields <- list(
     forecast_blocks(logged_forecasts(entries), mix$d, mix$training$loss)
   }),
   intervals = logged_field("forecasts", function(entries, mix) {
-    if (!is.null(mix$training$intervals)) list2DF(bind_fields(lapply(entries, `[[`, "bounds")))
+    if (!is.null(mix$training$intervals)) list2DF(bind_fields(pluck(entries, "bounds")))
   }),
   Y = logged_field("forecasts", function(entries, mix) as_blocks(gather(entries, "y"), mix$d)),
   experts = logged_field("all", function(entries, mix) {
@@ -180,3 +194,10 @@ lazy_fields <- list(
   }),
   awake = logged_field("all", logged_awake)
 )
+
+is_whole_mixture <- function(mix) {
+  training <- mix$training
+  is_number(mix[["T"]]) && (mix$T == 0 || is.list(training[["series"]])) &&
+    is.list(training[["loss"]]) &&
+    identical(dim(training[["totals"]]), c(quantile_count(training$loss), 3L))
+}

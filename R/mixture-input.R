@@ -1,9 +1,10 @@
-# Reads the outcomes, forecasts, activations and ids of one call, for an unclassed mixture.
+# Reads the outcomes, forecasts, activations, ids and weights of one call, for an unclassed mixture.
 #
-# The batch has `rows` outcomes `y` (or NULL) in blocks of `d`, the matrices `experts` and `awake`
-# with a row for each outcome, the experts' `names` if they can be matched by, and the series'
-# `keys` with each row's `subject`. `args` holds what the user calls the outcomes and the experts.
-read_advice <- function(mix, y, experts, awake, id, args) {
+# The result has `rows` outcomes `y` (or NULL) in blocks of `d`, their `weight` (or NULL), the
+# arrays `experts` and `awake` with a row for each outcome, the experts' `names` if they can be
+# matched by, and what read_series() gives. `args` holds what the user calls the outcomes and the
+# experts.
+read_advice <- function(mix, y, experts, awake, args, id = NULL, weights = NULL) {
   levels <- if (mix$T > 0) mix$training$event_levels else outcome_levels(y)
   if (!is.null(y)) y <- as_outcomes(y, levels, args[["y"]])
   experts <- as_numbers(experts, args[["experts"]])
@@ -17,33 +18,46 @@ read_advice <- function(mix, y, experts, awake, id, args) {
   as_rows <- function(x) {
     if (layered) layered_rows(x) else advice_rows(x, length(y), length(mix$names.experts))
   }
-  batch <- list(d = d, args = args, event_levels = levels, experts = as_rows(experts))
-  batch$rows <- nrow(batch$experts)
+  by_row <- function(x) if (!is.null(x)) as.double(if (d > 1 && is.matrix(x)) t(x) else x)
+  advice <- as_rows(experts)
+  rows <- nrow(advice)
   if (length(experts) == 0) {
     stop_posl(
       "empty_data", sprintf("`%s` has no forecasts.", args[["experts"]]), "Give at least one row.",
       argument = args[["experts"]]
     )
   }
-  if ((!is.null(y) && length(y) != batch$rows) || batch$rows %% d != 0) {
-    stop_shape(args, y, experts, d)
-  }
-  if (!is.null(y)) batch$y <- as.double(if (d > 1 && is.matrix(y)) t(y) else y)
-  batch$names <- usable_names(last_names(batch$experts))
+  if ((!is.null(y) && length(y) != rows) || rows %% d != 0) stop_shape(args, y, experts, d)
+  if (!is.null(weights)) check_weights_given(weights, rows, args[["experts"]])
+  batch <- list(
+    d = d, args = args, event_levels = levels, experts = advice, rows = rows, y = by_row(y),
+    weight = by_row(weights), names = usable_names(last_names(advice)), awake = NULL
+  )
   if (!is.null(awake)) batch$awake <- read_awake(as_rows(as_numbers(awake, "awake")), batch)
-  c(batch, read_series(id, mix, batch))
+  batch <- c(batch, read_series(id, mix, batch))
+  if (!is.null(weights)) {
+    delayedAssign("places", advice_places(batch, args[["y"]]))
+    batch$weight <- check_weights(batch$weight, batch$y %||% NA, places)
+  }
+  batch
+}
+
+# The rows as the user counts them in `source`, to name those at fault.
+advice_places <- function(batch, source, trouble = NULL) {
+  row <- (seq_len(batch$rows) - 1L) %/% as.integer(batch$d) + 1L
+  replace(new_rows(batch$keys, batch$subject, row, source, trouble), "has_id", isTRUE(batch$has_id))
 }
 
 as_outcomes <- function(y, levels, arg) {
   if (is.null(levels) || !is_text(y)) {
     return(as_numbers(y, arg))
   }
-  structure(level_numbers(y, levels, arg, function(at) paste("value", at)), dim = dim(y))
+  structure(level_numbers(y, levels, arg, new_rows("", NULL, seq_along(y), arg)), dim = dim(y))
 }
 
 block_length <- function(mix, y, experts, args) {
   blocked <- length(dim(experts)) == 3
-  expected <- if (is.numeric(mix$d)) mix$d else NCOL(y)
+  expected <- if (is.numeric(mix$d)) mix$d else if (is.null(y)) 1 else NCOL(y)
   d <- if (blocked) dim(experts)[2] else expected
   shaped <- length(dim(experts)) <= 3 && any(blocked, d == 1, NROW(experts) == d)
   if (!shaped || !blocks_agree(d, mix, y)) {
@@ -94,17 +108,6 @@ last_names <- function(x) dimnames(x)[[length(dim(x))]]
 
 last_count <- function(x) dim(x)[length(dim(x))]
 
-read_row_weights <- function(weights, batch) {
-  if (is.null(weights)) {
-    return(NULL)
-  }
-  usable <- is.numeric(weights) && all(is.finite(weights) & weights >= 0)
-  if (!usable || length(weights) != batch$rows) {
-    stop_argument("weights", "a finite number of at least 0 for each outcome", weights)
-  }
-  as.double(if (batch$d > 1 && is.matrix(weights)) t(weights) else weights)
-}
-
 stop_shape <- function(args, y, experts, d) {
   size <- function(x) paste(dim(x) %||% length(x), collapse = " x ")
   outcomes <- if (is.null(y)) "the mixture" else sprintf("`%s`, which is %s", args[["y"]], size(y))
@@ -152,12 +155,11 @@ read_awake <- function(awake, batch) {
     )
   }
   if (anyNA(awake) || min(awake) < 0 || max(awake) > 1) {
-    at <- which(is.na(awake) | awake < 0 | awake > 1)[1]
-    row <- (at - 1) %% batch$rows %/% batch$d + 1
-    stop_posl(
-      "value", sprintf("`awake` is %s in row %.0f.", awake[at], row),
-      "Activations lie from 0 to 1.",
-      argument = "awake", row = row
+    bad <- matrix(is.na(awake) | awake < 0 | awake > 1, batch$rows)
+    stop_at_row(
+      "value", advice_places(batch, "awake"), rowSums(bad) > 0, NULL,
+      function(at) sprintf("An activation is %s in", matrix(awake, batch$rows)[at, bad[at, ]][1]),
+      "Activations lie from 0 to 1."
     )
   }
   names <- last_names(awake)
@@ -167,6 +169,7 @@ read_awake <- function(awake, batch) {
   array(matrix(awake, ncol = length(names))[, match(batch$names, names)], dim(awake))
 }
 
+# The series' `keys`, each row's `subject`, and the `notes` of any trouble with their ids.
 read_series <- function(id, mix, batch) {
   if (mix$T > 0 && is.null(id) == mix$training$has_id) {
     expected <- if (is.null(id)) "given, as it was before" else "NULL for a mixture of one series"
@@ -179,21 +182,27 @@ read_series <- function(id, mix, batch) {
   if (!is.atomic(id) || !length(id) %in% c(1, blocks)) {
     stop_argument("id", sprintf("one value, or one for each of the %s", counted(blocks, "row")), id)
   }
-  if (isTRUE(mix$training$old_text)) id <- escape_text(id)
-  series <- read_subjects(list2DF(list(id = fill_empty_ids(id, mix$training, batch))), "id", "id")
-  store <- mix$training$series
-  if (!is.null(store) && id_kind(id) != id_kind(mix$training$id_prototype)) {
-    new <- setdiff(series$keys, store_keys(store))
-    check_same_ids(id, mix$training$id_prototype, new, store, "id", "id")
-  }
+  training <- mix$training
+  id <- fill_empty_ids(in_stored_text(id, training), training, batch)
+  known <- known_subjects(
+    training$series, 2L * quantile_count(training$loss), training$id_prototype, training$mixed_ids,
+    training$old_keys
+  )
+  trouble <- new_trouble()
+  series <- read_ids(id, "id", seq_along(id), "id", trouble, known)$rows
   subject <- series$subject
   if (length(id) < batch$rows) subject <- rep(subject, each = batch$rows / length(id))
-  list(keys = series$keys, subject = subject, has_id = TRUE, id_prototype = unname(id[0]))
+  list(
+    keys = series$keys, subject = subject, has_id = TRUE,
+    id_prototype = if (mix$T == 0) with_id_form(unname(id[0]), id),
+    mixed_ids = series$mixed_ids, notes = trouble$notes
+  )
 }
 
 # An empty row teaches nothing, so it may count as any series', unless rows also measure time.
 fill_empty_ids <- function(id, training, batch) {
-  timeless <- training$delay == 0 && training$decay$name == "none" && length(id) == batch$rows
+  timeless <- training$delay == 0 && training$decay$name == "none" && length(id) == batch$rows &&
+    is.null(training$pooling)
   if (!timeless || !(anyNA(id) || is_text(id))) {
     return(id)
   }

@@ -58,6 +58,7 @@ print.posl_mixture <- function(x, ...) {
   print_settings("Mixture of experts", c(
     Rule = training$rule$label,
     Loss = paste0(training$loss$label, if (!isFALSE(mix$loss.gradient)) ", gradient trick"),
+    Pooling = training$pooling$label,
     Decay = if (training$decay$name != "none") training$decay$label,
     Delay = if (training$delay > 0) format(training$delay),
     Stream = paste0(
@@ -98,7 +99,7 @@ print.posl_mixture_summary <- function(x, ...) {
 fitted.posl_mixture <- function(object, ..., type = c("response", "interval")) {
   check_no_dots(...)
   mix <- open_mixture(object)
-  forecast <- logged_forecasts(mixture_log(mix, "forecasts", "forecasts"))
+  forecast <- logged_forecasts(mixture_entries(mix, "forecasts", "forecasts"))
   if (wants_interval(type, mix$training$intervals)) {
     return(object$intervals)
   }
@@ -134,9 +135,7 @@ coef.posl_mixture <- function(object, ...) {
   if (is.array(weights) || object$T == 0) {
     weights
   } else {
-    stats::setNames(
-      weights, object$names.experts
-    )
+    stats::setNames(weights, object$names.experts)
   }
 }
 
@@ -144,57 +143,16 @@ coef.posl_mixture <- function(object, ...) {
 #' @export
 risk.posl_mixture <- function(object, ...) {
   check_no_dots(...)
-  tables <- over_quantiles(open_mixture(object), mixture_risk)
-  if (is.data.frame(tables)) tables else do.call(rbind, c(tables, make.row.names = FALSE))
-}
-
-mixture_risk <- function(mix) {
-  loss <- mix$training$loss
-  lane <- loss[intersect("tau", names(loss))]
-  if (mix$T == 0 || mix$training$keep != "all") {
-    return(risk_frame(cbind(mix$training$totals, 0), character(), character(), lane))
-  }
-  entries <- pile_items(mix$training$log)
-  y <- learnable_outcomes(logged_outcomes(mix), loss)
-  output <- list(
-    forecast = gather(entries, "forecast"), candidates = matrix_columns(logged_advice(mix)$experts),
-    weights = matrix_columns(logged_weights(mix))
-  )
-  output$score_weight <- logged_row_weights(entries) * !is.na(y + output$forecast)
-  roles <- rep("expert", length(output$weights))
-  risk_frame(risk_totals(output, y, loss), mix$names.experts, roles, lane)
-}
-
-logged_row_weights <- function(entries) {
-  unlist(lapply(entries, function(entry) entry[["weight"]] %||% rep(1, entry$rows)))
-}
-
-logged_weights <- function(mix) {
-  bind_experts(mixture_log(mix, "all", "weights"), mix, function(entry) entry$weights)
-}
-
-mixture_log <- function(mix, needs, what) {
-  if (mix$T == 0) {
-    stop_posl("empty_data", "The mixture has seen no rows.", "Train it with `predict()`.")
-  }
-  check_kept(mix$training$keep, needs, what, "keep = \"%s\"")
-  pile_items(mix$training$log)
-}
-
-logged_outcomes <- function(mix) gather(mixture_log(mix, "forecasts", "outcomes"), "y")
-
-logged_advice <- function(mix) {
-  entries <- mixture_log(mix, "all", "experts' forecasts")
-  experts <- logged_experts(entries, mix)
-  awake <- logged_awake(entries, mix, experts)
-  list(experts = replace(experts, awake == 0, NA), awake = awake)
-}
-
-# The key of each row's series.
-logged_series <- function(mix) {
-  unlist(
-    lapply(pile_items(mix$training$log), function(entry) {
-      entry$keys[entry$subject %||% rep(1L, entry$rows)]
-    })
-  )
+  mix <- open_mixture(object)
+  losses <- quantile_losses(mix$training$loss)
+  do.call(rbind, lapply(seq_along(losses), function(q) {
+    if (mix$T > 0 && mix$training$keep == "all") {
+      return(view_risk(output_view(object, q, c("candidates", "weights")), "expert"))
+    }
+    totals <- cbind(mix$training$totals[q, , drop = FALSE], 0)
+    tau <- losses[[q]][intersect("tau", names(losses[[q]]))]
+    logged <- mix$T > 0 && mix$training$keep != "none"
+    se <- if (logged) view_errors(output_view(object, q)) else NA_real_
+    cbind(risk_frame(totals, character(), character(), tau), se)
+  }))
 }

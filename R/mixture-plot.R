@@ -8,31 +8,43 @@
 #' * `"cumul_res"`: the running sums of their residuals.
 #' * `"contrib"`: each expert's part of the forecast, smoothed.
 #'
-#' By name it also draws `"forecasts"`, `"weights"`, `"risk"`, `"regret"` and `"coverage"`, as for a
-#' [posl() fit][plot.posl_fit].
+#' By name it also draws `"forecasts"`, `"weights"`, `"risk"`, `"regret"`, `"coverage"` and
+#' `"calibration"`, as for a [posl() fit][plot.posl_fit].
 #'
 #' @param x A mixture made by [mixture()], with `keep = "all"`.
 #' @param pause `TRUE` to draw each panel on a page of its own.
 #' @param col `NULL`, or a colour for each expert.
 #' @param alpha A number above 0 and at most 1: the share of the rows that `"contrib"` smooths over.
-#' @param dynamic,col_by_weight,... Accepted and ignored.
-#' @param type `"all"`, or the names of panels.
+#' @param dynamic `TRUE` or `FALSE`. posl's plots are always static, so `TRUE` gives a warning.
+#' @param type `"all"`, or the names of panels, which may be abbreviated.
+#' @param col_by_weight `TRUE` to give out the colours in order of the experts' mean weight, the
+#'   largest first. With `FALSE`, `col` is in the order of the columns, and the default colours
+#'   follow from the experts' names.
+#' @param xlab,ylab,main `NULL`, or text or an expression with an element for each panel. As in
+#'   opera, `ylab` names the values and `xlab` the time or the experts, also where the experts are
+#'   listed downward.
+#' @param subset `NULL`, or the series' rows (or blocks) to show: their numbers, or `TRUE` or
+#'   `FALSE` for each. Numbers beyond the last are left out. Means and sums are over the rows shown.
+#' @param ... Anything given here gets a warning that it is not used.
 #' @param max_experts A whole number. The experts with the most weight are shown, at most this many,
 #'   and at most eight in colours of their own unless `col` is given.
 #' @param id The series to show, if there are several. `NULL` is the first.
 #' @param tau The quantile to show, if there are several. `NULL` is the most central.
+#' @param window `NULL`, or the first and last of the series' rows to show.
 #' @return `x`, invisibly.
 #' @export
 #' @examples
 #' experts <- cbind(last = Nile[-100], early = 1100, late = 850)
 #' plot(mixture(as.numeric(Nile)[-1], experts, model = "FS"))
 plot.posl_mixture <- function(x, pause = FALSE, col = NULL, alpha = 0.01, dynamic = FALSE,
-                              type = "all", max_experts = 50, col_by_weight = TRUE, ...,
-                              id = NULL, tau = NULL) {
-  if (identical(type, "all")) type <- names(mixture_makers)[1:6]
+                              type = "all", max_experts = 50, col_by_weight = FALSE, xlab = NULL,
+                              ylab = NULL, main = NULL, subset = NULL, ..., id = NULL, tau = NULL,
+                              window = NULL) {
+  warn_undrawn(rlang::enexprs(...), dynamic)
   panels <- mixture_panels(
     x, type,
-    col = col, alpha = alpha, max_experts = max_experts, id = id, tau = tau
+    col = col, alpha = alpha, max_experts = max_experts, col_by_weight = col_by_weight, xlab = xlab,
+    ylab = ylab, main = main, subset = subset, id = id, tau = tau, window = window
   )
   pages <- if (check_flag(pause, "pause")) lapply(panels, list) else list(panels)
   if (length(pages) > 1 && grDevices::dev.interactive()) {
@@ -43,58 +55,54 @@ plot.posl_mixture <- function(x, pause = FALSE, col = NULL, alpha = 0.01, dynami
   invisible(x)
 }
 
-mixture_panels <- function(x, type, ..., col = NULL, alpha = 0.01, max_experts = 50, id = NULL,
-                           tau = NULL) {
+mixture_panels <- function(x, type, ..., col = NULL, alpha = 0.01, max_experts = 50,
+                           col_by_weight = FALSE, xlab = NULL, ylab = NULL, main = NULL,
+                           subset = NULL, id = NULL, tau = NULL, window = NULL) {
   check_no_dots(...)
   makers <- c(mixture_makers, weights = mixture_makers$plot_weight, risk = mixture_makers$avg_loss)
-  type <- check_types(type, names(makers))
+  type <- spelled_out(type, c("all", names(makers)[1:6]), c("all", names(makers)))
+  type <- if (identical(type, "all")) names(makers)[1:6] else check_types(type, names(makers))
+  if (!is.null(col)) check_colours(col)
+  by_weight <- check_flag(col_by_weight, "col_by_weight")
   mix <- open_mixture(x)
-  loss <- mix$training$loss
-  entries <- mixture_log(mix, "forecasts", "forecasts")
-  bounds <- view_bounds(mix$training$intervals, loss, x$intervals, function(q) {
-    logged_forecasts(entries)[, q]
-  })
-  mix <- quantile_mixture(mix, chosen_quantile(loss, tau))
-  view <- mixture_view(mix, id, col, check_count(max_experts, "max_experts"), bounds)
+  q <- chosen_quantile(mix$training$loss, tau)
+  view <- output_view(x, q, c("candidates", "weights", "bounds"), "experts' forecasts")
+  rows <- which(series_rows(view, id, series_keys(mix)[1], "one series of the mixture"))
+  view$time[rows] <- seq_along(rows) / mix$d
+  rows <- rows[in_subset(ceiling(view$time[rows]), subset)]
+  rows <- rows[in_window_of(view$time[rows], window, list(time_prototype = numeric()))]
+  at <- rows[view$weight[rows] > 0]
+  view <- scored_rows(view, at)
+  view$candidates <- lapply(view$candidates, function(x) ifelse(is.na(x), view$forecast, x))
+  own <- cbind(uniform_forecast(logged_advice(quantile_mixture(mix, q)))[at], view$forecast)
+  colnames(own) <- c("Uniform", mix$model)
+  most <- check_count(max_experts, "max_experts")
+  view <- c(view, mixture_style(view, own, col, by_weight, most))
   view$alpha <- check_number(alpha, "alpha", min = 0, max = 1, open = "min")
-  lapply(makers[type], function(make) make(view))
-}
-
-# What the panels show of one series' scored rows. `forecasts` has the experts with the most weight
-# first, then the mean and the mixture.
-mixture_view <- function(mix, id, col, most, bounds) {
-  advice <- logged_advice(mix)
-  y <- learnable_outcomes(logged_outcomes(mix), mix$training$loss)
-  forecast <- gather(pile_items(mix$training$log), "forecast")
-  rows <- which(series_rows(mix, id))
-  scored <- !is.na(y + forecast)[rows]
-  if (!any(scored)) stop_posl("empty_data", "The series has no row with a forecast and an outcome.")
-  at <- rows[scored]
-  weights <- logged_weights(mix)[at, , drop = FALSE]
-  experts <- advice$experts[at, , drop = FALSE]
-  experts[is.na(experts)] <- forecast[at][row(experts)[is.na(experts)]]
-  top <- utils::head(order(-colMeans(abs(weights))), most)
-  palette <- if (is.null(col)) series_colours else rep_len(col, ncol(weights))[top]
-  list(
-    time = which(scored) / mix$d, y = y[at], loss = mix$training$loss, weights = weights,
-    weight = logged_row_weights(pile_items(mix$training$log))[at], forecast = forecast[at],
-    candidates = experts, levels = bounds$levels,
-    bounds = if (!is.null(bounds)) lapply(bounds$bounds, `[`, at),
-    parts = weights * experts, top = top, palette = utils::head(palette, length(top)),
-    xlab = if (mix$d > 1) "Block" else "Row",
-    forecasts = cbind(
-      experts[, top, drop = FALSE],
-      Uniform = uniform_forecast(advice)[at], matrix(forecast[at], dimnames = list(NULL, mix$model))
-    )
+  panels <- with_subtitle(
+    lapply(makers[type], function(make) make(view)),
+    if (isTRUE(mix$training$has_id)) paste("series", view$series[1]), quantile_title(view$loss, 1)
   )
+  with_labels(panels, xlab, ylab, main)
 }
 
-series_rows <- function(mix, id) {
-  keys <- series_keys(mix)
-  if (!is.null(id) && !(is.atomic(id) && length(id) == 1 && as_key(id) %in% keys)) {
-    stop_argument("id", "one series of the mixture", id)
+# What opera's panels need beside the view. `forecasts` has the experts with the most weight first,
+# then the `own` forecasts: the mean and the mixture.
+mixture_style <- function(view, own, col, by_weight, most) {
+  shares <- column_matrix(view$weights)
+  experts <- column_matrix(view$candidates)
+  top <- utils::head(order(-colMeans(abs(shares))), most)
+  palette <- if (by_weight) {
+    rep_len(col %||% series_colours, length(top))
+  } else {
+    rep_len(col %||% learner_colours(colnames(shares)), ncol(shares))[top]
   }
-  logged_series(mix) == if (is.null(id)) keys[1] else as_key(id)
+  if (is.null(col)) palette <- utils::head(palette, 8)
+  list(
+    shares = shares, parts = shares * experts, top = top,
+    palette = utils::head(palette, length(top)),
+    forecasts = cbind(experts[, top, drop = FALSE], own)
+  )
 }
 
 view_losses <- function(view) loss_matrix(view$loss, view$forecasts, view$y)
@@ -112,13 +120,13 @@ forecasters_panel <- function(view, values, ylab, main, ...) {
 mixture_makers <- list(
   plot_weight = function(view) {
     stacked_panel(
-      view$time, view$weights, view$xlab, "Weights",
+      view$time, view$shares, view$xlab, "Weights",
       palette = view$palette, top = view$top
     )
   },
   boxplot_weight = function(view) {
     colours <- c(view$palette, rep(other_colour, length(view$top) - length(view$palette)))
-    shown <- view$weights[, view$top, drop = FALSE]
+    shown <- view$shares[, view$top, drop = FALSE]
     spread_panel(shown, colnames(shown), colours, "Weight", "Spread of the weights")
   },
   dyn_avg_loss = function(view) {
@@ -132,9 +140,11 @@ mixture_makers <- list(
   },
   avg_loss = function(view) {
     roles <- c(rep("expert", length(view$top)), "uniform", "mixture")
-    means <- colMeans(view_losses(view))
+    means <- mean_losses(view_losses(view), rep(1, length(view$y)), view)
     ranked_panel(
-      means, names(means), roles, "Mean loss", "Mean loss", c("mixture", "expert", "uniform")
+      means$mean, colnames(view$forecasts), roles, "Mean loss", "Mean loss",
+      c("mixture", "expert", "uniform"),
+      errors = means$se
     )
   },
   contrib = function(view) {
@@ -144,13 +154,10 @@ mixture_makers <- list(
       view$time, smooth, view$xlab, "Parts of the forecast", "Forecast", view$palette, view$top
     )
   },
-  forecasts = function(view) {
-    forecast_panel(
-      view$time, view$y, view$forecast, view_band(view), view$xlab, "Outcome", "Forecasts"
-    )
-  },
+  forecasts = function(view) forecast_panel(view, view$time),
   regret = function(view) regret_panel(view),
-  coverage = function(view) coverage_panel(view)
+  coverage = function(view) coverage_panel(view),
+  calibration = function(view) calibration_panel(view)
 )
 
 running_mean <- function(x, reach) {

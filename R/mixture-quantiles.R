@@ -8,7 +8,7 @@ quantile_mixture <- function(mix, q) {
     return(mix)
   }
   layer <- function(x) if (length(dim(x)) == 3) array(x[, q, ], dim(x)[-2], dimnames(x)[-2]) else x
-  entries <- lapply(pile_items(training$log), function(entry) {
+  entries <- lapply(chunked_items(training$log), function(entry) {
     layered <- intersect(c("experts", "awake", "weights"), names(entry))
     entry[layered] <- lapply(entry[layered], layer)
     entry$forecast <- entry$forecast[, q, drop = FALSE]
@@ -19,6 +19,8 @@ quantile_mixture <- function(mix, q) {
     slots <- with_intact_state(core_store_get(training$series, keys, 2L * count))
     mix$training$series <- core_store_put(NULL, keys, slots[2 * q - 1:0])
   }
+  # Pooled quantiles have their next weights together.
+  if (!is.null(training$pooling)) mix$training[c("whole", "output")] <- list(training, q)
   mix$training$log <- list(entries)
   mix$training$loss <- quantile_losses(training$loss)[[q]]
   mix$training$totals <- training$totals[q, , drop = FALSE]

@@ -14,6 +14,13 @@
 #' experts. The fields gain a dimension for the quantiles, before that of the experts; `loss` is
 #' their mean, and `parameters` a list with an element for each.
 #'
+#' @section Pooling:
+#' Fifty short series learn their weights sooner together than alone. With `id` and
+#' `pooling = pool_adaptive()`, they share their losses, each in its own scale. The series' first
+#' rows then count as one time, their second rows as the next, and so on. So give a series that
+#' starts late rows of `NA`, or use [combine_forecasts()], which reads times.
+#' `pool_adaptive(quantiles = TRUE)` also lets neighbouring quantiles share, even in one series.
+#'
 #' @section Fields:
 #' Read them with `$`. Those that grow with the rows are put together when they are asked for.
 #'
@@ -29,6 +36,7 @@
 #' | `model`, `loss.type`, `loss.gradient`, `names.experts`, `T`, `d` | As given, or counted. |
 #'
 #' `fitted()`, `residuals()`, `weights()`, `coef()`, [candidates()] and [risk()] work too.
+#' `all.equal()` compares two mixtures' fields and settings, however their rows were cut into calls.
 #'
 #' @param Y Outcomes, which are numbers or have two levels as in [posl()]: a vector, or a matrix
 #'   whose rows are blocks that are forecast together. `NULL`, with no `experts`, makes an empty
@@ -48,7 +56,8 @@
 #' @param use_cpp,quiet Accepted and ignored.
 #' @param ... Must be empty.
 #' @param id `NULL`, or a vector that names the series of each row. Each series has weights of its
-#'   own and shares nothing with the others; [posl()] pools. Their rows may be interleaved.
+#'   own, and shares nothing with the others unless `pooling` says so. Their rows may be
+#'   interleaved.
 #' @param weights `NULL`, or a number for each outcome, not negative, that weighs its loss.
 #' @param intervals `NULL`, or how to calibrate intervals; see [interval_aci()]. Each series uses
 #'   its own scores only.
@@ -58,6 +67,7 @@
 #' @param keep `"all"`; `"forecasts"` for only `prediction` and `Y`; or `"none"`. The rule's state,
 #'   `coefficients` and `loss` are always kept.
 #' @param threads A whole number: the most threads to spread series and quantiles over.
+#' @param pooling Whose losses count; see [pool_adaptive()] and below.
 #' @return A mixture of class `posl_mixture`. It is plain R data that [saveRDS()] stores whole.
 #' @seealso [oracle()] for the best weights in hindsight, and [compare_rules()].
 #' @export
@@ -73,7 +83,7 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
                     parameters = list(), use_cpp = FALSE, quiet = TRUE, ..., id = NULL,
                     weights = NULL, delay = 0, intervals = NULL,
                     decay = decay_none(), keep = c("all", "forecasts", "none"),
-                    threads = getOption("posl.threads", 2)) {
+                    threads = getOption("posl.threads", 2), pooling = pool_none()) {
   check_no_dots(...)
   loss <- as_loss(loss.type, loss.gradient)
   if (is_tuned(check_part(decay, "decay", "posl_decay", "decay_none()"))) {
@@ -97,6 +107,8 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
     totals = matrix(0, quantile_count(loss), 3),
     intervals = bind_intervals(intervals, loss, stream = TRUE)
   )
+  training$pooling <- mixture_pooling(pooling, loss, training$prior)
+  if (!is.null(training$pooling)) training$rule$traces <- NULL
   mix <- list(
     model = if (is.character(model)) model else rule$model, loss.type = as_loss_type(loss),
     loss.gradient = loss$functions$gradient %||% uses_gradient(rule),
@@ -110,8 +122,7 @@ mixture <- function(Y = NULL, experts = NULL, model = "MLpol", loss.type = "squa
     )
   }
   if (!is.null(Y)) {
-    batch <- read_advice(mix, Y, experts, awake, id, c(y = "Y", experts = "experts"))
-    batch$weight <- read_row_weights(weights, batch)
+    batch <- read_advice(mix, Y, experts, awake, c(y = "Y", experts = "experts"), id, weights)
     mix <- mix_batch(mix, batch, online = TRUE, with_weights = FALSE)$mix
   }
   structure(mix, class = "posl_mixture")

@@ -2,11 +2,16 @@
 oracle_solvers <- list(
   convex = function(problem, settings) {
     weights <- best_on_simplex(problem$y, problem$experts, problem$loss, problem$awake)
-    if (any(problem$awake != 1)) weights <- search_renormalised(problem, weights, settings)
+    if (any(problem$awake != 1)) {
+      weights <- search_renormalised(problem, weights, settings)
+    } else if (problem$loss$name == "square") {
+      weights <- polish_weights(problem, weights)
+    }
     list(coefficients = matrix(weights, 1))
   },
   expert = function(problem, settings) {
     losses <- expert_losses(problem)
+    if (!problem$named) losses <- unname(losses)
     list(coefficients = (losses == min(losses)) / sum(losses == min(losses)))
   },
   linear = function(problem, settings) list(coefficients = best_linear(problem, settings)),
@@ -29,6 +34,19 @@ best_on_simplex <- function(y, experts, loss, awake = NULL) {
   predict(empty, unname(experts), y, unname(awake), online = FALSE)$coefficients
 }
 
+# rule_convex() breaks ties with a tiny penalty, which shows in the last digits. One least-squares
+# step among the experts that have weight removes it. The shortest such step keeps ties as they are.
+polish_weights <- function(problem, weights) {
+  used <- weights > 0
+  errors <- problem$experts[, used, drop = FALSE] - problem$y
+  parts <- svd(errors - rowMeans(errors))
+  gain <- ifelse(parts$d > 1e-8 * parts$d[1], 1 / parts$d, 0)
+  step <- c(parts$v %*% (gain * crossprod(parts$u, errors %*% weights[used])))
+  moved <- weights[used] - (step - mean(step))
+  better <- all(moved >= 0) && sum((errors %*% moved)^2) <= sum((errors %*% weights[used])^2)
+  if (isTRUE(better)) replace(weights, used, moved) else weights
+}
+
 # With sleepers the problem is not convex. The starts move from `weights` toward equal ones.
 search_renormalised <- function(problem, weights, settings) {
   objective <- function(weights) {
@@ -38,10 +56,11 @@ search_renormalised <- function(problem, weights, settings) {
     (1 - share) * weights + share / length(weights)
   })
   found <- lapply(starts, function(start) {
-    if (objective(start) == 0) {
+    loss <- objective(start)
+    if (loss == 0) {
       return(start)
     }
-    control <- utils::modifyList(list(fnscale = max(objective(start), 1e-300)), settings$control)
+    control <- utils::modifyList(list(fnscale = max(loss, 1e-300)), settings$control)
     stats::optim(start, objective, method = "L-BFGS-B", lower = 1e-20, control = control)$par
   })
   found <- c(list(weights), found)

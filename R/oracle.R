@@ -20,12 +20,16 @@
 #' @param lambda `NULL`, or a number of at least 0: the ridge penalty of the linear oracle under
 #'   squared loss.
 #' @param niter `NULL` for 3, or a whole number: how many starts a numerical search makes.
-#' @param ... `control`, for [stats::optim()] in a numerical search.
+#' @param ... For `oracle()`, `control`, for [stats::optim()] in a numerical search. `plot()` and
+#'   `predict()` warn of anything given here.
+#' @param id `NULL`, or the series of each row. Each series then has weights of its own, in a row of
+#'   `coefficients`. The shifting oracle takes one series only.
 #' @param object,x An oracle, or its summary.
 #' @param newexpert Numeric forecasts to combine with the oracle's weights, matched by name if both
 #'   have names.
 #' @param sort `TRUE` to rank the experts by their loss.
-#' @param col,dynamic Accepted and ignored.
+#' @param col `NULL`, or up to three colours: those of the plain mean, the experts and the oracle.
+#' @inheritParams plot.posl_mixture
 #' @return A list of class `posl_oracle` with `loss`, `loss.experts`, `model`, `loss.type`, `Y`,
 #'   `experts`, `awake` and `d`. Except for `"shifting"`, it also has `coefficients`, `prediction`,
 #'   `residuals` and `rmse`. For `"shifting"`, element `m` of `loss` is the least mean loss with at
@@ -37,21 +41,27 @@
 #' oracle(y, experts)
 #' plot(oracle(y, experts, model = "shifting"))
 oracle <- function(Y, experts, model = "convex", loss.type = "square", awake = NULL, lambda = NULL,
-                   niter = NULL, ...) {
+                   niter = NULL, ..., id = NULL) {
   loss <- as_single_loss(loss.type)
   if (is.list(model)) {
-    lambda <- lambda %||% model[["lambda"]]
-    niter <- niter %||% model[["niter"]]
-    model <- model[["name"]]
+    given <- take_elements(model, c("name", "lambda", "niter"), "an oracle")
+    lambda <- lambda %||% given$lambda
+    niter <- niter %||% given$niter
+    model <- given$name
   }
   model <- check_choice(model, "model", names(oracle_solvers))
   settings <- oracle_settings(model, loss, lambda, niter, ...)
   problem <- read_hindsight(Y, experts, awake, loss)
-  result <- oracle_solvers[[model]](scored_part(problem), settings)
+  series <- oracle_series(id, length(problem$y), problem$d, model)
+  result <- if (is.null(id)) {
+    oracle_solvers[[model]](scored_part(problem), settings)
+  } else {
+    list(coefficients = series_weights(problem, series, oracle_solvers[[model]], settings))
+  }
 
   fields <- list(loss.experts = expert_losses(scored_part(problem)), d = problem$d, model = model)
   if (model != "shifting") {
-    forecast <- oracle_forecast(model, c(result$coefficients), problem)
+    forecast <- series_forecast(model, result$coefficients, problem, series)
     residuals <- problem$y - forecast
     result$loss <- mean(loss_values(loss, forecast[problem$scored], problem$y[problem$scored]))
     result$rmse <- sqrt(mean(residuals[problem$scored]^2))
@@ -62,6 +72,7 @@ oracle <- function(Y, experts, model = "convex", loss.type = "square", awake = N
     loss.type = as_loss_type(loss), Y = Y, experts = as_numbers(experts, "experts"), awake = awake,
     hindsight = list(loss = loss, names = colnames(problem$experts), named = problem$named)
   )
+  given$hindsight$by_series <- if (!is.null(id)) TRUE
   structure(c(result, fields, given), class = "posl_oracle")
 }
 
@@ -69,7 +80,8 @@ oracle_settings <- function(model, loss, lambda, niter, ..., control = list()) {
   check_no_dots(...)
   unused <- c(
     lambda = !is.null(lambda) && (model != "linear" || loss$name != "square"),
-    niter = !is.null(niter) && !model %in% c("convex", "linear")
+    niter = !is.null(niter) && !model %in% c("convex", "linear"),
+    control = length(control) > 0 && !model %in% c("convex", "linear")
   )
   warn_unused(names(which(unused)), "this oracle")
   list(
@@ -80,15 +92,14 @@ oracle_settings <- function(model, loss, lambda, niter, ..., control = list()) {
 
 # The outcomes `y`, the `experts` (missing where they sleep), `awake`, and which rows are `scored`.
 read_hindsight <- function(y, experts, awake, loss) {
-  batch <- read_advice(
-    list(T = 0), as_outcomes(y, outcome_levels(y), "Y"), experts, awake, NULL,
-    c(y = "Y", experts = "experts")
-  )
+  check_given(y, "Y")
+  if (is.null(y)) stop_argument("Y", "numbers", y)
+  batch <- read_advice(list(T = 0), y, experts, awake, c(y = "Y", experts = "experts"))
   experts <- matrix(batch$experts, batch$rows, dimnames = list(NULL, expert_names(batch$experts)))
   awake <- matrix(batch$awake %||% 1, batch$rows, ncol(experts))
   awake[is.na(experts) | abs(experts) > largest_value] <- 0
   experts[awake == 0] <- NA
-  y <- learnable_outcomes(batch$y, loss)
+  y <- learnable_outcomes(batch$y, loss, batch)
   scored <- !is.na(y) & rowSums(awake) > 0
   if (!any(scored)) {
     stop_posl("empty_data", "No row has both an outcome and a forecast.", argument = "Y")
@@ -103,7 +114,7 @@ scored_part <- function(problem) {
   rows <- problem$scored
   list(
     y = problem$y[rows], experts = problem$experts[rows, , drop = FALSE],
-    awake = problem$awake[rows, , drop = FALSE], loss = problem$loss
+    awake = problem$awake[rows, , drop = FALSE], loss = problem$loss, named = problem$named
   )
 }
 

@@ -20,47 +20,31 @@ period_starts <- function(x) {
 restore_time <- function(time, layout) {
   time <- restore_column(time, layout$time_prototype)
   class <- layout$time_class
+  if (isTRUE(class$text)) {
+    return(iso_week_text(as.double(time)))
+  }
   if (is.null(class) || !requireNamespace(class$package, quietly = TRUE)) {
     return(time)
   }
   fn <- getExportedValue(class$package, class$make)
-  if (class$step == "week") fn(time, week_start = class$week_start %||% 1) else fn(time)
+  do.call(fn, c(list(time), class[intersect(c("week_start", "fiscal_start"), names(class))]))
 }
 
 # `months` count from January of the year 0.
 month_start <- function(months) {
-  as.Date(ISOdate(months %/% 12, months %% 12 + 1, 1))
+  by_distinct(months, function(months) as.Date(ISOdate(months %/% 12, months %% 12 + 1, 1)))
 }
 
-# Each unit's length in seconds; that of a month is its mean.
-step_units <- c(
-  sec = 1, second = 1, min = 60, minute = 60, hour = 3600, day = 86400, week = 604800,
-  month = 2629746, quarter = 7889238, year = 31556952
-)
-
-check_step <- function(step) {
-  if (!is.character(step)) {
-    return(check_span(step, "step"))
-  }
-  parts <- regmatches(
-    step[1], regexec("^ *([1-9][0-9]*)? *([a-z]+?)s? *$", step[1], perl = TRUE)
-  )[[1]]
-  if (length(step) != 1 || !parts[3] %in% names(step_units)) {
-    stop_argument("step", "a number, a difftime, or text such as \"month\" or \"15 mins\"", step)
-  }
-  count <- if (nzchar(parts[2])) as.double(parts[2]) else 1
-  span <- as.difftime(count * step_units[[parts[3]]], units = "secs")
-  structure(span, months = if (step_units[[parts[3]]] > 604800) as.double(span) / 2629746)
-}
-
-# How a checked step follows the calendar: by `months`, by `days` of the wall clock, or NULL.
+# How a checked step follows the calendar: by `months`, `weekdays` or `days` of the wall clock, or
+# NULL.
 step_calendar <- function(step, time_prototype) {
   kind <- column_kind(time_prototype)
-  if (!is.null(attr(step, "months"))) {
+  for (unit in intersect(c("months", "weekdays"), names(attributes(step)))) {
     if (!kind %in% c("Date", "POSIXct")) {
-      stop_posl("argument", "A `step` of months needs dates or date-times.", argument = "step")
+      problem <- sprintf("A `step` of %s needs dates or date-times.", unit)
+      stop_posl("argument", problem, argument = "step")
     }
-    return(list(months = attr(step, "months")))
+    return(attributes(step)[unit])
   }
   days <- if (inherits(step, "difftime")) as.double(step, units = "days")
   if (kind == "POSIXct" && !is.null(days) && days == round(days)) list(days = days)
@@ -83,6 +67,10 @@ steps_since <- function(first, time, layout) {
   if (is.null(calendar)) {
     return(steps)
   }
+  if (!is.null(calendar$weekdays)) {
+    count <- function(time) weekday_count(wall_seconds(time, layout) / 86400)
+    return((count(time) - count(first)) / calendar$weekdays)
+  }
   elapsed <- function(count) count(as_calendar(time, layout)) - count(as_calendar(first, layout))
   if (!is.null(calendar$months)) {
     return(elapsed(month_number) / calendar$months)
@@ -90,26 +78,82 @@ steps_since <- function(first, time, layout) {
   ifelse(abs(steps - round(steps)) < 1e-6, steps, elapsed(wall_days) / calendar$days)
 }
 
-# The times `ahead` steps after `last`, on a grid that began at `first`.
-calendar_times <- function(first, last, ahead, layout) {
-  calendar <- layout$calendar
-  start <- as_calendar(first, layout)
-  parts <- as_calendar(last, layout)
-  if (is.null(calendar$months)) {
-    by_hours <- abs((wall_days(parts) - wall_days(start) + 0.5) %% 1 - 0.5) > 1e-6
-    parts$mday <- parts$mday + as.integer(ahead * calendar$days)
-  } else {
-    by_hours <- FALSE
-    days_in <- function(months) as.double(month_start(months + 1) - month_start(months))
-    ends <- function(parts) parts$mday == days_in(month_number(parts))
-    day <- ifelse(ends(parts), ifelse(ends(start), 31, pmax(start$mday, parts$mday)), parts$mday)
-    months <- month_number(parts) + ahead * calendar$months
-    parts$mday <- as.integer(pmin(day, days_in(months)))
-    parts$mon <- as.integer(months %% 12)
-    parts$year <- as.integer(months %/% 12 - 1900)
+# `fn(x)`, computed once for each value. Panels repeat their times, and calendars are slow.
+by_distinct <- function(x, fn) {
+  distinct <- unique(x)
+  if (length(distinct) == length(x)) fn(x) else fn(distinct)[match(x, distinct)]
+}
+
+has_dates <- function(layout) inherits(layout$time_prototype, c("Date", "POSIXct"))
+
+# Seconds since 1970 on the wall clock.
+wall_seconds <- function(time, layout) {
+  if (inherits(layout$time_prototype, "Date")) {
+    return(86400 * time)
   }
+  if (time_zone(layout$time_prototype) %in% c("UTC", "GMT")) {
+    return(time)
+  }
+  by_distinct(time, function(time) {
+    parts <- as_calendar(time, layout)
+    86400 * as.double(as.Date(parts)) + 3600 * parts$hour + 60 * parts$min + parts$sec
+  })
+}
+
+days_in_month <- function(months) as.double(month_start(months + 1) - month_start(months))
+
+is_month_end <- function(parts) parts$mday == days_in_month(month_number(parts))
+
+# 1970 began on a Thursday, three days after a Monday.
+is_weekend <- function(time, layout) (wall_seconds(time, layout) %/% 86400 + 3) %% 7 > 4
+
+# Mondays to Fridays since that Monday. A weekend counts as its Friday if days are to be `whole`,
+# and otherwise lies between that and the next Monday.
+weekday_count <- function(days, whole = TRUE) {
+  weekday <- (floor(days) + 3) %% 7
+  weekend <- if (whole) 0 else pmax(weekday - 4, 0) / 3
+  5 * ((days + 3) %/% 7) + pmin(weekday, 4) + weekend + days %% 1
+}
+
+# From changed `parts` of the calendar back to numbers.
+calendar_numbers <- function(parts, layout) {
   parts$isdst[] <- -1L
   parts$gmtoff <- parts$zone <- NULL
-  times <- if (inherits(layout$time_prototype, "Date")) as.Date(parts) else as.POSIXct(parts)
-  ifelse(rep_len(by_hours, length(last)), last + ahead * layout$step, as.double(times))
+  as.double(if (inherits(layout$time_prototype, "Date")) as.Date(parts) else as.POSIXct(parts))
+}
+
+# The times so many days after `last`. They follow the wall clock, unless that has shifted since the
+# subject's `first` time, which shows that its days have 24 hours.
+days_later <- function(first, last, days, layout) {
+  parts <- as_calendar(last, layout)
+  seconds <- round(86400 * days)
+  parts$mday <- parts$mday + as.integer(seconds %/% 86400)
+  parts$min <- parts$min + as.integer(seconds %% 86400 %/% 60)
+  parts$sec <- parts$sec + seconds %% 60
+  shift <- wall_seconds(last, layout) - wall_seconds(first, layout)
+  step <- min(86400, round(86400 * layout_grid(layout)$size))
+  by_hours <- abs((shift + step / 2) %% step - step / 2) > 0.1
+  ifelse(by_hours, last + seconds, calendar_numbers(parts, layout))
+}
+
+weekdays_later <- function(last, weekdays, layout) {
+  today <- wall_seconds(last, layout) %/% 86400
+  count <- weekday_count(today) + weekdays
+  parts <- as_calendar(last, layout)
+  parts$mday <- parts$mday + as.integer(7 * (count %/% 5) + count %% 5 - 3 - today)
+  calendar_numbers(parts, layout)
+}
+
+# A month's end may stand for a later day: that of the subject's `first` time or, if that is an end
+# too, the grid's `usual` day.
+months_later <- function(first, last, months, usual, layout) {
+  start <- as_calendar(first, layout)
+  parts <- as_calendar(last, layout)
+  meant <- pmax(ifelse(is_month_end(start), usual, start$mday), parts$mday)
+  day <- ifelse(is_month_end(parts), meant, parts$mday)
+  months <- month_number(parts) + months
+  parts$mday <- as.integer(pmin(day, days_in_month(months)))
+  parts$mon <- as.integer(months %% 12)
+  parts$year <- as.integer(months %/% 12 - 1900)
+  calendar_numbers(parts, layout)
 }

@@ -1,9 +1,9 @@
 # Reads the columns of the user's data frame, in the classes that the fit was made with.
 
-check_data <- function(data, source) {
+check_data <- function(data, source, empty = FALSE) {
   check_given(data, source)
   if (!is.data.frame(data)) stop_argument(source, "a data frame", data)
-  if (nrow(data) == 0) {
+  if (nrow(data) == 0 && !empty) {
     stop_posl(
       "empty_data", sprintf("`%s` has no rows.", source), "Give at least one row.",
       argument = source
@@ -15,7 +15,10 @@ check_data <- function(data, source) {
 check_has_columns <- function(data, needed, source) {
   absent <- needed[!needed %in% names(data)]
   if (length(absent) > 0) {
-    mend <- if (length(data) == 1 && length(needed) > 1) {
+    meant <- near_names(absent, setdiff(names(data), needed))
+    mend <- if (length(meant) > 0) {
+      sprintf("Did you mean %s?", enumerate(ticked(meant)))
+    } else if (length(data) == 1 && length(needed) > 1) {
       "Check the file's separator and header."
     } else {
       "Add it, or check the spelling."
@@ -33,9 +36,9 @@ check_has_columns <- function(data, needed, source) {
   }
 }
 
-stop_column <- function(column, source, problem, mend, ...) {
+stop_column <- function(column, source, problem, mend, ..., class = NULL) {
   stop_posl(
-    "column_type", sprintf("Column `%s` of `%s` %s.", column, source, problem), mend,
+    c("column_type", class), sprintf("Column `%s` of `%s` %s.", column, source, problem), mend,
     argument = source, column = column, ...
   )
 }

@@ -92,21 +92,5 @@ last_shared_update <- function(cv, ticks, start) {
   ticks - pmax(0, ticks - start - cv$first_window) %% cv$batch
 }
 
-# The library under a scheme. `role` is that of all `learners`.
-learners_under <- function(cv, learners, role) {
-  if (cv$name == "rolling_window") {
-    learners <- lapply(learners, function(learner) {
-      replace(lrn_window(learner, cv$first_window, refit = 1), "stem", learner$stem)
-    })
-  }
-  if (role == "historical" && !is.null(cv[["v"]])) {
-    lapply(
-      learners, fold_learner, cv[["v"]]
-    )
-  } else {
-    learners
-  }
-}
-
 # A whole number for each subject that is as good as random.
 subject_draws <- function(keys, seed) core_hash(paste(seed, keys))

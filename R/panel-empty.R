@@ -26,5 +26,10 @@ check_filled_rows <- function(data, source) {
   rows
 }
 
-# For each of the `given` rows of the user, its place in `row`; missing for an empty one.
+# For each of the `given` rows of the user, its last place in `row`; missing for an empty one.
 given_order <- function(row, given) replace(rep(NA_integer_, given), row, seq_along(row))
+
+# Whether there is nothing to read. Without an id or a time, an empty row is a missing reading.
+has_no_rows <- function(data, layout) {
+  nrow(data) == 0 || (!is.null(c(layout$id, layout$time)) && length(filled_rows(data)) == 0)
+}

@@ -41,8 +41,7 @@ index_rows <- function(data, id, time) {
   layout <- list(id = check_column_name(id, "id"), time = check_column_name(time, "time"))
   data <- with_columns(data, c(id, time))
   check_has_columns(data, c(id, time), "data")
-  fit <- new_fit(list(layout = index_layout(layout, data), horizon = 1))
-  rows <- read_panel(fit, data, "data", NULL, NULL)
+  rows <- read_first_rows(data, index_layout(layout, data), "data")
   places <- list(
     subject = rows$subject, time = match(rows$time, unique(rows$time)),
     age = rank_within(rows$subject)

@@ -1,7 +1,7 @@
 # Turns the other containers of series and panels into data frames.
 
-# Returns the `data`, and the `id`, `time`, `weights` and `step` that the container implies. A
-# series without a column name is called `outcome`, and its index `time`.
+# Returns the `data`, and the `id`, `time`, `weights`, `step` and `spacing` that the container
+# implies. A series without a column name is called `outcome`, and its index `time`.
 unpack_data <- function(data, source, outcome = NULL, time = NULL) {
   if (inherits(data, "sl3_Task")) {
     return(unpack_task(data, source))
@@ -27,7 +27,52 @@ unpack_data <- function(data, source, outcome = NULL, time = NULL) {
   names(columns) <- names %||% paste0("V", seq_along(columns))
   time <- time %||% make.unique(c(names(columns), "time"))[length(columns) + 1]
   if (!time %in% names(columns)) columns[[time]] <- index
-  list(data = list2DF(columns), time = time, step = calendar_class(index)$step)
+  list(
+    data = list2DF(columns), time = time, step = calendar_class(index)$step,
+    spacing = series_spacing(data, index)
+  )
+}
+
+# What a container says of its times: the `size` of a step, as a number or a difftime, and the
+# `period`. Unless it is `exact`, the times themselves have the first word.
+new_spacing <- function(size, period = NULL, exact = FALSE) {
+  list(size = size, period = period, exact = exact)
+}
+
+series_spacing <- function(series, index) {
+  frequency <- if (inherits(series, c("ts", "zooreg"))) stats::frequency(series)
+  if (!is.null(frequency) && !is.object(index)) {
+    period <- sort(as.double(attr(series, "msts") %||% frequency))
+    new_spacing(1 / frequency, if (max(period) >= 2) period, exact = TRUE)
+  }
+}
+
+# The interval of a regular tsibble, by unit, or NULL.
+tsibble_interval <- function(data) {
+  if (tsibble::is_regular(data)) {
+    interval <- unlist(unclass(tsibble::interval(data)))
+    if (any(interval > 0)) interval[interval > 0]
+  }
+}
+
+# It is not exact, since a tsibble takes the first days of months to be one day apart.
+tsibble_spacing <- function(interval, index) {
+  if (!is.object(index)) {
+    return(if (length(interval) == 1) new_spacing(interval[[1]]))
+  }
+  seconds <- sum(interval * time_units[names(interval)])
+  if (is.null(calendar_class(index)) && isTRUE(seconds > 0)) {
+    new_spacing(as.difftime(seconds, units = "secs"))
+  }
+}
+
+# Rows must keep to a step, so a few that happen to lie two months apart do not set it.
+tsibble_step <- function(interval, index) {
+  step <- calendar_class(index)$step
+  if (!is.null(step) && identical(names(interval), step) && length(unique(index)) > 3) {
+    step <- sprintf("%.0f %ss", interval, step)
+  }
+  step
 }
 
 # Several keys become one id, such as "Sydney/Holiday" in a column "Region/Purpose".
@@ -36,32 +81,32 @@ unpack_tsibble <- function(data) {
   keys <- tsibble::key_vars(data)
   columns <- as.list(data)
   id <- if (length(keys) > 0) paste(keys, collapse = "/")
-  if (length(keys) > 1) {
-    # Escaping keeps "a/b" and "c" apart from "a" and "b/c".
-    parts <- lapply(unname(columns[keys]), function(key) gsub("([/\\])", "\\\\\\1", key))
-    columns[[id]] <- do.call(paste, c(parts, sep = "/"))
-  }
+  if (length(keys) > 1) columns[[id]] <- join_keys(columns[keys])
   time <- tsibble::index_var(data)
-  list(data = list2DF(columns), id = id, time = time, step = calendar_class(columns[[time]])$step)
-}
-
-# The rows that a call on `fit` was given, as a data frame.
-given_frame <- function(fit, data, source) {
-  check_given(data, source)
-  if (!is.data.frame(data) || inherits(data, "tbl_ts")) {
-    data <- unpack_data(data, source, fit$spec$plan$columns$outcome, fit$spec$layout$time)$data
-  }
-  check_data(data, source)
-}
-
-# The same, with the names that the fit knows its columns by.
-fit_data <- function(fit, data, source) {
-  layout <- fit$spec$layout
-  data <- with_columns(
-    given_frame(fit, data, source),
-    c(layout$id, layout$time, layout$weights, names(layout$prototypes))
+  interval <- tsibble_interval(data)
+  list(
+    data = list2DF(columns), id = id, time = time, step = tsibble_step(interval, columns[[time]]),
+    spacing = tsibble_spacing(interval, columns[[time]]),
+    keys = if (length(keys) > 1) lapply(columns[keys], `[`, 0)
   )
-  if (isTRUE(layout$old_text)) with_cells(data, lapply(data, escape_text)) else data
+}
+
+# Escaping keeps "a/b" and "c" apart from "a" and "b/c".
+join_keys <- function(keys) {
+  parts <- lapply(unname(keys), function(key) gsub("([/\\])", "\\\\\\1", key))
+  do.call(paste, c(parts, sep = "/"))
+}
+
+# The reverse, into the classes of the `prototypes`.
+split_keys <- function(ids, prototypes) {
+  distinct <- unique(ids)
+  rest <- distinct
+  lapply(prototypes, function(prototype) {
+    part <- "^((\\\\.|[^/\\\\])*)/?(.*)$"
+    key <- gsub("\\\\(.)", "\\1", sub(part, "\\1", rest))
+    rest <<- sub(part, "\\3", rest)
+    restore_ids(key, prototype)[match(ids, distinct)]
+  })
 }
 
 # The arguments of an entry point, once the container has had its say. A task may come first.
@@ -75,5 +120,6 @@ unpack_call <- function(formula, data) {
   outcome <- if (rlang::is_formula(formula, lhs = TRUE)) all.vars(formula[[2]])
   given <- unpack_data(data, "data", outcome)
   check_data(given$data, "data")
+  if (inherits(data, "sl3_Task")) warn_numbered_classes(data, formula)
   c(given, list(formula = formula, outcome = outcome, task = if (inherits(data, "sl3_Task")) data))
 }

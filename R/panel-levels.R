@@ -18,44 +18,22 @@ outcome_levels <- function(x) {
 }
 
 # 0, 1 or missing. They go by their labels, so the order of a later factor's levels does not matter.
-# `place(at)` names a row for the user.
-level_numbers <- function(x, levels, label, place) {
+level_numbers <- function(x, levels, label, rows) {
   x <- as.character(x)
   values <- unique(x)
   code <- match(as_utf8(values), levels)
   code[is.na(code)] <- match(plain_text(values), plain_text(levels))[is.na(code)]
   third <- values[is.na(code) & !is_blank(values)]
-  if (length(third) > 0) {
-    stop_posl(
-      "outcome_type",
+  stop_at_row(
+    "outcome_type", rows, if (length(third) > 0) x %in% third, label,
+    function(at) {
       sprintf(
-        "The outcome `%s` is %s or %s, but %s has %s.", label, quoted(levels[1]), quoted(levels[2]),
-        place(match(third[1], x)), quoted(third[1])
-      ),
-      "Make it one of them, or NA.",
-      column = label, value = third[1]
-    )
-  }
+        "The outcome `%s` is %s or %s, but has %s in", label, quoted(levels[1]), quoted(levels[2]),
+        quoted(x[at])
+      )
+    },
+    "Make it one of them, or NA.",
+    value = x
+  )
   code[match(x, values)] - 1
-}
-
-# What the forecasts of a fit's outcomes of two levels are the chances of, or NULL.
-events_text <- function(spec) {
-  events <- unlist(lapply(each_outcome(spec), function(own) {
-    levels <- own$plan$event_levels
-    if (!is.null(levels)) paste(code_text(own$plan$outcome), "is", quoted(levels[2]))
-  }))
-  if (!is.null(events)) toString(events)
-}
-
-# A reader makes logicals or numbers of levels such as "true" or "1", which are still those levels.
-with_labelled_outcomes <- function(data, spec) {
-  for (own in each_outcome(spec)) {
-    x <- if (!is.null(own$plan$event_levels)) .subset2(data, as.character(own$plan$outcome))
-    if (is.null(x) || !(is.numeric(x) || is.logical(x))) next
-    data <- with_cells(
-      data, replace(as.list(data), as.character(own$plan$outcome), list(as.character(x)))
-    )
-  }
-  data
 }

@@ -11,7 +11,7 @@ clean_names <- function(names) trimws(sub(byte_order_mark, "", as_utf8(names)))
 # The name itself and what make.names() makes of it, all in ASCII.
 spellings <- function(names) {
   ascii <- function(x) iconv(as_utf8(x), "UTF-8", "ASCII", sub = "Unicode")
-  names <- clean_names(names)
+  names <- composed(clean_names(names))
   list(
     ascii(names), ascii(make.names(as_native(names))), make.names(ascii(names)),
     paste0("X.", ascii(names))
@@ -31,9 +31,7 @@ respell <- function(given, wanted) {
   only_match <- function(a, b) {
     replace(match(a, b), a %in% c(a[duplicated(a)], b[duplicated(b)]), NA)
   }
-  found <- c(
-    lapply(ours, only_match, theirs[[1]]), lapply(theirs, only_match, a = ours[[1]])
-  )
+  found <- c(lapply(ours, only_match, theirs[[1]]), lapply(theirs, only_match, a = ours[[1]]))
   at <- Reduce(function(first, second) ifelse(is.na(first), second, first), found)
   sure <- !is.na(at) & !at %in% at[duplicated(at)]
   replace(given, free[at[sure]], unique(absent)[sure])
@@ -48,9 +46,7 @@ with_names <- function(data, names) {
   if (identical(names, names(data))) {
     data
   } else {
-    with_cells(
-      data, stats::setNames(as.list(data), names)
-    )
+    with_cells(data, stats::setNames(as.list(data), names))
   }
 }
 
@@ -73,4 +69,13 @@ mentioned_names <- function(x) {
     return(setdiff(all.vars(x), "."))
   }
   if (is.list(x)) unique(unlist(lapply(unclass(x), mentioned_names), use.names = FALSE))
+}
+
+# Those of the `given` names that differ from a `wanted` one only in case, spaces, dots or
+# underscores.
+near_names <- function(wanted, given) {
+  folded <- function(names) core_folded_hash(gsub("[._]", "", composed(clean_names(names))))
+  given <- given[!is.na(given)]
+  at <- match(folded(wanted), folded(as.character(given)))
+  unique(given[at[!is.na(at)]])
 }

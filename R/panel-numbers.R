@@ -3,9 +3,15 @@
 
 plain_number <- "^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)(e[-+]?[0-9]+)?$"
 # With a decimal comma or groups of digits.
-local_number <- "^[-+]?([0-9]+,[0-9]+|[0-9]{1,3}([,.' \u00a0\u202f][0-9]{3})+([.,][0-9]+)?)$"
+local_number <- paste0(
+  "^[-+]?([0-9]+,[0-9]+|[0-9]{1,3}(,[0-9]{2})*([,.'\u2019 \u00a0\u2009\u202f][0-9]{3})+",
+  "([.,][0-9]+)?)$"
+)
 # With a bound, a currency, a unit or a share.
-dressed_number <- "^[-+<>=~($\u00a3\u20ac\u2212 ]*[0-9][0-9.,]* ?([a-z/%)\u20ac]*)$"
+dressed_number <- paste0(
+  "^[-+<>=~($\u00a3\u00a5\u20ac\u20b9\u2212 ]*[0-9]([0-9.,]|[' \u00a0\u202f][0-9]{3})*",
+  "[ \u00a0]?([a-z/%)$\u00a3\u20ac]*)$"
+)
 missing_marks <- c(
   "na", "n/a", "#n/a", "n.a.", "nan", "null", "nil", "\\n", ".", "-", "--", "?", "\u2013", "\u2014"
 )
@@ -23,22 +29,29 @@ cell_kinds <- function(x) {
 }
 
 # The first cell that keeps text from being numbers, or else its first: its `row`, a phrase for
-# what it `has`, and the `mend`.
+# what it `has`, and the `mend`. `rows` are those of all such cells.
 stray_cell <- function(x) {
   x <- as.character(x)
   values <- unique(x)
   kind <- cell_kinds(values)
-  at <- c(which(!kind %in% c("blank", "whole", "decimal")), which(kind != "blank"), 1)[1]
+  stray <- which(!kind %in% c("blank", "whole", "decimal"))
+  readings <- number_readings(values)
+  # Cells in another notation are only at fault if all can be read.
+  if (!all(readings$readable[stray])) stray <- stray[!readings$readable[stray]]
+  at <- c(stray[is.na(settled_values(readings)[stray])], stray, which(kind != "blank"), 1)[1]
   value <- quoted(values[at])
   mend <- switch(kind[at],
     mark = sprintf("If it means missing, read the file with `na.strings = c(\"NA\", %s)`.", value),
-    local = "Read the file with its own marks, as in `dec = \",\"`, or write plain numbers.",
+    local = marks_mend(readings, at),
     dressed = ,
     word = "Make that cell a number or NA, and convert the column with `as.numeric()`.",
     "Convert the column with `as.numeric(as.character(x))`."
   )
   row <- match(values[at], x)
-  list(row = row, value = values[at], has = sprintf("has %s in row %d", value, row), mend = mend)
+  list(
+    row = row, rows = union(row, which(x %in% values[stray])), value = values[at],
+    has = sprintf("has %s in row %d", value, row), mend = mend
+  )
 }
 
 # `more` is a second way to mend it.
@@ -47,7 +60,7 @@ stop_not_numbers <- function(x, column, source, more = NULL) {
   stop_column(
     column, source, sprintf("is text, not numbers: it %s", cell$has),
     paste(c(cell$mend, more), collapse = " "),
-    row = cell$row, value = cell$value
+    row = cell$rows, value = cell$value
   )
 }
 
@@ -58,7 +71,14 @@ judge_text <- function(x) {
   values <- values[!is_blank(values)]
   values <- values[unique(round(seq(1, length(values), length.out = min(length(values), 1e4))))]
   kinds <- c("whole", "decimal", "local", "dressed", "mark", "word")
-  count <- table(factor(cell_kinds(values), kinds))
+  kind <- cell_kinds(values)
+  # Amounts such as "$12" or "70.5 kg" are measurements too, once there are many.
+  amount <- paste0("[0-9][.,][0-9]+ ?[A-Za-z)]|%|", currency_sign)
+  amount <- kind == "dressed" & grepl(amount, as_utf8(values))
+  if (sum(amount) > max(10, sum(kind == "word"))) {
+    return("numbers")
+  }
+  count <- table(factor(kind, kinds))
   numbers <- sum(count[c("whole", "decimal", "local")])
   if (numbers == 0 || numbers + count[["dressed"]] <= count[["word"]]) {
     return("words")
@@ -74,28 +94,7 @@ judge_text <- function(x) {
   if (broken || count[["local"]] > 0) {
     return("numbers")
   }
-  if (is.factor(x) || any(grepl("^ *0[0-9]", values, useBytes = TRUE))) "words" else "codes"
+  if (is.factor(x) || has_leading_zeros(values)) "words" else "codes"
 }
 
-# Refuses text where the formulas want numbers. `uses` are from column_uses().
-check_numbers_as_text <- function(uses, data, source = "data") {
-  for (column in names(uses)) {
-    x <- .subset2(data, column)
-    if (!is_text(x)) next
-    if (any(uses[[column]] %in% arithmetic)) stop_not_numbers(x, column, source)
-    compared <- any(uses[[column]] %in% comparisons) && !is.ordered(x)
-    if (!compared && !"" %in% uses[[column]]) next
-    verdict <- judge_text(x)
-    as_levels <- sprintf(
-      "If they are codes, write `factor(%s)`.", deparse(as.symbol(column), backtick = TRUE)
-    )
-    if (verdict == "numbers") stop_not_numbers(x, column, source, as_levels)
-    if (verdict == "codes") {
-      cell <- stray_cell(x)
-      problem <- sprintf(
-        "Column `%s` is text, and is not taken as numbers: it %s.", column, cell$has
-      )
-      warn_posl("text", c(problem, i = paste(cell$mend, as_levels)), column = column)
-    }
-  }
-}
+has_leading_zeros <- function(values) any(grepl("^ *0[0-9]", values, useBytes = TRUE))

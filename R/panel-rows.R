@@ -1,41 +1,60 @@
 # Turns a data frame into rows in the order of the stream, and refuses what cannot be a stream.
-#
-# The result is a list. `keys` are the subjects. These have one element for each row: `subject`
-# (into `keys`), `row` (in the user's data), `time`, `position` (on the grid, if there is one), and
-# each of `columns`. `given_rows` also counts the empty rows, which have none.
-read_panel <- function(fit, data, source, columns, trouble) {
-  layout <- fit$spec$layout
-  check_has_columns(data, c(layout$id, layout$time, columns), source)
-  rows <- list(source = source, trouble = trouble, has_id = !is.null(layout$id))
-  rows$given_rows <- nrow(data)
-  rows$old_text <- layout$old_text
-  # Without an id or a time, an empty row is a reading that is missing.
-  indexed <- rows$has_id || !is.null(layout$time)
-  rows$row <- if (indexed) check_filled_rows(data, source) else seq_len(nrow(data))
-  rows <- c(rows, read_subjects(data, layout$id, source, rows$row))
-  clocks <- read_clocks(subject_slots(fit, rows$keys))
-  new <- which(clocks$rows == 0)
-  rows$mixed_ids <- fit$state$panel$mixed_ids
-  if (rows$has_id && length(new) > 0) {
-    ids <- .subset2(data, layout$id)
-    if (isTRUE(rows$mixed_ids) || id_kind(ids) != id_kind(layout$id_prototype)) {
-      rows$mixed_ids <- TRUE
-      check_same_ids(
-        ids, layout$id_prototype, rows$keys[new], fit$state$subjects, layout$id, source
-      )
-    }
-    if (!is.null(trouble)) note_doubtful_ids(ids, rows, new)
-  }
-  rows$time <- read_times(data, layout, rows, clocks)
 
-  if (length(rows$row) > 1) {
-    rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
-  }
-  if (!is.null(layout$time)) check_time_order(rows, clocks, layout)
-  rows$position <- grid_positions(rows, clocks, layout)
-  rows$columns <- read_columns(data, columns, layout$prototypes, source, rows$row)
-  rows
+# The rows of one call. For each row:
+#
+#   subject    its place in `keys`
+#   row        its place in the user's data, which has `given` rows with the empty ones
+#   time       as a number; `position` counts the steps of the time grid, if there is one
+#   slot       see time_slots(); NULL without a `step` or a period
+#   retraced   NULL, or how many of its subject's rows without an outcome a forecast goes over again
+#   columns    those that the formulas use
+#   place      its number in the fit's log; if it is replayed, `made` has its outputs, and it has no
+#              `row` unless it was just corrected
+#   y, weight  a column for each outcome. A row without the outcome has weight 0
+#
+# `source` is the user's name for the data, and `trouble` collects the call's warning. `mixed_ids`
+# is that of known_subjects(). The rows are `experienced` if the fit has seen others.
+new_rows <- function(keys, subject, row, source = NULL, trouble = NULL, time = NULL) {
+  new_table(
+    list(
+      subject = subject, row = row, time = time, position = NULL, slot = NULL, columns = NULL,
+      retraced = NULL, y = NULL, weight = NULL, place = NULL, made = NULL
+    ),
+    keys = keys, source = source, trouble = trouble, has_id = FALSE, given = length(row),
+    mixed_ids = FALSE, experienced = FALSE
+  )
 }
+
+# Returns the `rows` with their subjects and times, and the subjects' `clocks`.
+read_panel <- function(data, layout, source, trouble = NULL, known = known_subjects()) {
+  check_has_columns(data, c(layout$id, layout$time), source)
+  # Without an id or a time, an empty row is a reading that is missing.
+  indexed <- !is.null(layout$id) || !is.null(layout$time)
+  row <- if (indexed) check_filled_rows(data, source) else seq_len(nrow(data))
+  ids <- if (!is.null(layout$id)) .subset2(data, layout$id)
+  read <- read_ids(ids, layout$id, row, source, trouble, known)
+  clocks <- read_clocks(read$first)
+  rows <- read$rows
+  rows$given <- nrow(data)
+  rows$time <- read_times(data, layout, rows, clocks)
+  if (length(row) > 1) rows <- take_rows(rows, order(rows$time, rows$subject, method = "radix"))
+  list(rows = rows, clocks = clocks)
+}
+
+# The rows with their positions and slots, if each follows its subject's last.
+place_rows <- function(rows, clocks, layout) {
+  if (!is.null(layout$time)) check_time_order(rows, clocks, layout)
+  if (!is.null(layout$step) || !is.null(layout$period)) rows$slot <- time_slots(rows$time, layout)
+  replace(rows, "position", list(grid_positions(rows, clocks, layout)))
+}
+
+# The rows of a data frame that no fit has seen.
+read_first_rows <- function(data, layout, source) {
+  read <- read_panel(data, layout, source)
+  place_rows(read$rows, read$clocks, layout)
+}
+
+read_clocks <- function(states) with_intact_state(core_read_clocks(states))
 
 # Without a time column, a subject's rows are numbered as they come.
 read_times <- function(data, layout, rows, clocks) {
@@ -52,80 +71,39 @@ read_times <- function(data, layout, rows, clocks) {
   time
 }
 
-# Stops at the first row, in the user's order, for which `bad` holds. `problem` and `mend` are only
-# evaluated then, and may be functions of the row's position.
-stop_at_row <- function(class, rows, bad, column, problem, mend) {
-  if (!any(bad)) {
-    return(invisible())
-  }
-  at <- which(bad)
-  more <- if (length(at) > 1) sprintf(", and in %s more", counted(length(at) - 1, "row")) else ""
-  at <- at[which.min(rows$row[at])]
-  at_row <- function(text) if (is.function(text)) text(at) else text
-  stop_posl(
-    class, sprintf("%s %s%s.", at_row(problem), locate(rows, at), more), at_row(mend),
-    argument = rows$source, column = column, row = rows$row[at],
-    subject = if (rows$has_id) rows$keys[rows$subject[at]]
-  )
+subject_gaps <- function(rows) {
+  by_subject <- order(rows$subject, method = "radix")
+  diff(rows$time[by_subject])[diff(rows$subject[by_subject]) == 0]
 }
 
-check_time_order <- function(rows, clocks, layout) {
-  if (core_times_increase(rows$time, rows$subject, clocks$last)) {
-    return(invisible())
+typical_gap <- function(history, layout) {
+  if (!is.null(history)) {
+    gaps <- subject_gaps(read_first_rows(history, layout, "history"))
+    if (length(gaps) > 0) stats::median(gaps) else 1
   }
-  show <- function(time) format(restore_column(time, layout$time_prototype), digits = 15)
-  n <- length(rows$time)
-  last <- clocks$last[rows$subject]
-  repeats <- c(FALSE, rows$time[-1] == rows$time[-n] & rows$subject[-1] == rows$subject[-n])
-  stop_at_row(
-    "time_order", rows, !is.na(last) & rows$time < last, layout$time,
-    function(at) {
-      sprintf(
-        "Time %s is older than the subject's last, %s, in", show(rows$time[at]), show(last[at])
-      )
-    },
-    "A subject's times must increase from `history` on. Drop the row, or fit again with all rows."
-  )
-  stop_at_row(
-    "duplicate_time", rows, repeats | (!is.na(last) & rows$time == last), layout$time,
-    function(at) {
-      first <- if (repeats[at]) sprintf("row %d", rows$row[at - 1]) else "a row the fit has seen"
-      sprintf("Time %s of %s is duplicated in", show(rows$time[at]), first)
-    },
-    paste0(
-      "Keep one row for each subject and time, or average them.",
-      if (!rows$has_id) " If these are several series, name their column in `id`."
-    )
-  )
 }
 
-# Steps since the subject's first row.
-grid_positions <- function(rows, clocks, layout) {
-  if (is.null(layout$step)) {
-    return(NULL)
+# Several tables of rows as one, in the order of the stream and with the first one's settings. Its
+# columns are those among the `prototypes` that all have.
+bind_rows <- function(tables, prototypes) {
+  bind <- function(parts) {
+    if (!is.list(parts[[1]])) {
+      return(unlist(parts, use.names = FALSE))
+    }
+    stats::setNames(lapply(transpose(parts), bind), names(parts[[1]]))
   }
-  first <- ifelse(is.na(clocks$first), rows$time[match(seq_along(rows$keys), rows$subject)],
-    clocks$first
-  )
-  steps <- steps_since(first[rows$subject], rows$time, layout)
-  rounding <- 1e-6 + 4 * .Machine$double.eps * abs(rows$time) / layout$step
-  stop_at_row(
-    "value", rows, abs(steps - round(steps)) > rounding, layout$time,
-    "The time is not a whole number of `step`s from the subject's first in",
-    paste(
-      "Round the times to the grid, give a `step` such as \"month\" or \"day\", or leave out",
-      "`step` to count readings."
-    )
-  )
-  steps <- round(steps)
-  if (!is.null(layout$calendar$months)) {
-    last <- steps_since(first, clocks$last, layout)
-    places <- paste(c(seq_along(last), rows$subject), c(last, steps))
-    stop_at_row(
-      "duplicate_time", rows, duplicated(places)[-seq_along(last)], layout$time,
-      "The subject already has a row for the month of",
-      "Keep one row for each step, or average them."
-    )
+  rows <- tables[[1]]
+  for (field in c("row", "time", "y", "weight", "place", "made")) {
+    rows[field] <- list(bind(pluck(tables, field)))
   }
-  steps
+  keys <- unique(gather(tables, "keys"))
+  rows$keys <- keys[order_keys(keys)]
+  rows$subject <- unlist(lapply(tables, function(own) match(own$keys, rows$keys)[own$subject]))
+  columns <- pluck(tables, "columns")
+  names <- Reduce(intersect, lapply(columns, names), as.character(names(prototypes)))
+  rows$columns <- Map(function(prototype, name) {
+    plain <- if (is_text(prototype)) as.character else as.double
+    restore_column(unlist(lapply(pluck(columns, name), plain)), prototype)
+  }, prototypes[names], names)
+  slice_rows(rows, order(rows$time, rows$subject, method = "radix"))
 }

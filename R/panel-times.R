@@ -18,8 +18,9 @@ iso_times <- function(x, prototype = NULL) {
 }
 
 # The other ways to write a time that begin with the year, and so mean one thing. A month is its
-# first day.
+# first day, and so is a week.
 as_iso <- function(text) {
+  text <- weeks_as_dates(text)
   text <- sub("^([0-9]{4}-[0-9]{2})$", "\\1-01", text)
   text <- sub("^([0-9]{4})/([0-9]+)/", "\\1-\\2-", text)
   text <- gsub("([- T])([0-9])(?=[-: T]|$)", "\\10\\2", text, perl = TRUE)
@@ -34,6 +35,9 @@ is_dated <- function(x) {
   dates <- c("Y[-/.]D[-/.]D", "D[-/.]D[-/.]Y", "D/D/[0-9]{2}")
   dates <- gsub("Y", "[0-9]{4}", gsub("D", "[0-9]{1,2}", paste(dates, collapse = "|")))
   dated <- grepl(sprintf("^ *(%s)([ T][0-9].*)? *$", dates), values, useBytes = TRUE)
+  with_month <- "[0-9].*[A-Za-z].*[0-9]|[A-Za-z].*[0-9][^0-9]+[0-9]"
+  named <- grepl(with_month, values, useBytes = TRUE)
+  if (any(named)) dated[named] <- dated[named] | date_readings(values[named])$readable
   any(dated) && 2 * sum(dated) >= sum(!is_blank(values))
 }
 
@@ -44,22 +48,33 @@ as_times <- function(x, column, source, prototype = NULL) {
   }
   times <- iso_times(x, prototype)
   row <- which(is.na(times))
-  row <- row[!is_blank(x[row])][1]
-  if (is.na(row)) {
+  row <- row[!is_blank(x[row])]
+  if (length(row) == 0) {
     return(times)
   }
+  value <- as.character(x[row[1]])
+  doubt <- date_doubt(as.character(x), row[1])
+  if (!is.null(doubt)) {
+    stop_column(column, source, doubt$problem, doubt$mend, row = row, value = value)
+  }
   if (!is_dated(x) && judge_text(as.character(x)) != "words") stop_not_numbers(x, column, source)
-  value <- as.character(x[row])
   stop_column(
     column, source,
-    sprintf("has the text %s in row %d, which does not name one time for sure", quoted(value), row),
-    "Write dates as \"2020-04-03\", or convert them, as in `as.Date(x, \"%d/%m/%Y\")`.",
-    row = row, value = value
+    sprintf(
+      "has the text %s in row %d, which does not name one time for sure", quoted(value), row[1]
+    ),
+    "Write it like the others or as \"2020-04-03\", or convert the column with `as.Date()`.",
+    row = row, value = value, class = if (!all(is.na(times))) "rows"
   )
 }
 
-take_times <- function(data, column, source, prototype = NULL) {
-  as_times(take_column(data, column, source), column, source, prototype)
+# The class that a column of times will have once it is read.
+time_prototype <- function(x) {
+  if (!is_text(x)) {
+    return(unname(x[0]))
+  }
+  clock <- grepl("[0-9]:[0-9]", unique(as.character(x)), useBytes = TRUE)
+  if (any(clock)) .POSIXct(double(), "UTC") else .Date(double())
 }
 
 # Spreadsheets have dates as date-times at midnight. Each becomes the other where that loses
@@ -97,4 +112,13 @@ iso_date_times <- function(text, zone) {
   shifted <- read("UTC") - 60 * ifelse(startsWith(offset, "-"), -minutes, minutes)
   seconds <- ifelse(offset == "", as.double(times), as.double(shifted))
   .POSIXct(seconds, zone)
+}
+
+# When a stream starts. Rows that have no usable time are refused later, when they are read.
+first_time <- function(data, layout) {
+  if (is.null(layout$time)) {
+    return(if (is.null(layout$id)) Inf else 1)
+  }
+  time <- take_column(data, layout$time, "data")
+  min(as.double(if (is_text(time)) iso_times(time) else time), Inf, na.rm = TRUE)
 }

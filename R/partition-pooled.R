@@ -1,15 +1,13 @@
 # The sums of losses that partitions share; see src/core/pooling/pooled_sums.h.
 #
-# For each lane, each weighting that is merged (the fit's own, then its ensembles') and each
+# For each target, each weighting that is merged (the fit's own, then its ensembles') and each
 # quantile, they are a list named by group. The population comes first, under a key that no group
 # can have.
 
 population_key <- "population"
 
-weightings <- function(spec) c(list(spec), spec$ensembles)
-
 is_merged <- function(weighting) {
-  weighting$pooling$shares && weighting$decay$name == "none" &&
+  weighting$pooling$shares && weighting$decay$name == "none" && !smooths(weighting) &&
     core_is_risk_rule(weighting$rule$name)
 }
 
@@ -32,8 +30,8 @@ exchange_sums <- function(fit, pooled = NULL) {
   spec <- fit$spec
   each <- weightings(spec)
   sums <- list()
-  for (lane in seq_along(fit$state$lanes)) {
-    states <- c(list(fit$state$lanes[[lane]]$rule), fit$state$lanes[[lane]]$ensembles)
+  for (target in seq_along(fit$state$targets)) {
+    states <- c(list(fit$state$targets[[target]]$rule), fit$state$targets[[target]]$ensembles)
     for (w in which(vapply(each, is_merged, NA))) {
       for (q in seq_len(quantile_count(spec$loss))) {
         place <- length(sums) + 1
@@ -42,18 +40,15 @@ exchange_sums <- function(fit, pooled = NULL) {
         sums[[place]] <- result$sums
       }
     }
-    fit$state$lanes[[lane]]$rule <- states[[1]]
-    if (length(states) > 1) fit$state$lanes[[lane]]$ensembles <- states[-1]
+    fit$state$targets[[target]]$rule <- states[[1]]
+    if (length(states) > 1) fit$state$targets[[target]]$ensembles <- states[-1]
   }
   list(fit = fit, sums = sums)
 }
 
 exchange_rule_sums <- function(state, given, weighting, spec, q) {
   keys <- if (is.null(given)) store_keys(state$groups) else names(given)[-1]
-  settings <- c(
-    rule_settings(weighting$rule, spec$loss, weighting$decay, 1),
-    weighting$pooling[c("strengths", "shares")], list(horizon = 1)
-  )
+  settings <- pooled_settings(weighting, horizon = 1, threads = 1)
   candidates <- length(weighting[["at"]] %||% spec$library$names)
   result <- with_intact_state(core_pooled_sums(
     settings, q - 1, candidates,

@@ -47,7 +47,15 @@
 #' head(forecast(partition_fit(parts, 2)))
 posl_partitions <- function(fit, partitions, folder) {
   fit <- check_fit(check_part(fit, "fit", "posl_fit", "posl()"))
+  refuse_classes(fit$spec, "`posl_partitions()`")
   if (is.null(fit$spec$layout$id)) stop_argument("fit", "a fit with an `id`", fit)
+  if (!is.null(fit$spec$layout$lateness)) {
+    stop_posl(
+      "unsupported", "Partitions cannot go back for late rows, since they share their losses.",
+      "Fit without `lateness`.",
+      argument = "fit"
+    )
+  }
   check_given(partitions, "partitions")
   named <- is.atomic(partitions) && length(partitions) > 0 && !anyNA(partitions)
   if (!named || anyDuplicated(partitions)) {
@@ -76,19 +84,19 @@ posl_partitions <- function(fit, partitions, folder) {
 
 # The fit with nothing streamed yet, whose subjects are all as if from `history`.
 first_partition <- function(fit) {
-  keys <- store_keys(fit$state$subjects)
-  slots <- subject_slots(fit, keys)
-  slots[slot_covariates] <- list(vector("list", length(keys)))
-  for (lane in seq_along(fit$state$lanes)) {
-    slots[lane_slots(fit$spec, lane)$relative] <- list(vector("list", length(keys)))
-  }
-  fit$state$subjects <- core_store_put(NULL, keys, slots)
+  fit <- change_subjects(fit, function(subjects) {
+    nothing <- list(vector("list", length(subjects$clock)))
+    subjects[c("numbers", "texts")] <- nothing
+    for (i in seq_along(subjects$targets)) subjects$targets[[i]]$relative[] <- nothing
+    subjects
+  })
   fit$state$panel[c("rows", "subjects", "retired", "empty")] <- 0
-  fit$state$lanes <- lapply(fit$state$lanes, function(lane) {
-    replace(lane, "totals", list(lapply(lane$totals, `*`, 0)))
+  fit$state$targets <- lapply(fit$state$targets, function(target) {
+    replace(target, "totals", list(lapply(target$totals, `*`, 0)))
   })
   fit$spec$frozen <- TRUE
-  replace(fit, "log", list(NULL))
+  fit$spec$joined <- lapply(fit$spec$joined, replace, "frozen", TRUE)
+  replace(fit, c("log", "window"), list(NULL))
 }
 
 #' @rdname posl_partitions
@@ -104,9 +112,9 @@ update.posl_partitions <- function(object, read, ..., remove_old = FALSE) {
   on.exit()
   changed <- which(lengths(results) > 0)
   results <- results[changed]
-  state$pooled <- Reduce(add_sums, lapply(results, `[[`, "gained"), state$pooled)
+  state$pooled <- Reduce(add_sums, pluck(results, "gained"), state$pooled)
   state$rows[changed] <- gather(results, "rows") %||% 0
-  state$totals[changed] <- lapply(results, `[[`, "totals")
+  state$totals[changed] <- pluck(results, "totals")
   state$rounds <- state$rounds + 1
   parts$state <- state
   parts$files[changed] <- fresh[changed]
@@ -146,13 +154,14 @@ run_partition <- function(item, outlets, read, settings, pooled) {
     return(NULL)
   }
   fit <- open_partition(item$file, pooled)
-  data <- fit_data(fit, data, source)
+  table <- fit_table(fit, data, source)
   distribute <- fit$spec$control$distribute
   fit$spec$control$distribute <- outlets$distribute
   if (is.null(item$fresh)) {
-    return(predict_data(fit, data, source, outlets$trouble))
+    return(predict_data(fit, table$data, source, outlets$trouble))
   }
-  fit <- learn_data(fit, data, source, outlets$trouble)
+  fit <- learn_data(fit, table$data, source, outlets$trouble)
+  fit$spec$layout$notation <- table$notation
   fit$spec$control$distribute <- distribute
   saveRDS(fit, item$fresh, compress = FALSE)
   list(
@@ -189,9 +198,9 @@ risk.posl_partitions <- function(object, ...) {
   check_no_dots(...)
   parts <- check_fit(object)
   totals <- Filter(length, parts$state$totals)
-  nothing <- matrix(0, 1 + length(parts$spec$library$names), 4)
-  do.call(rbind, lapply(seq_along(output_table(parts$spec)$horizon), function(output) {
-    risk_table(output, parts, Reduce(`+`, lapply(totals, `[[`, output), nothing))
+  nothing <- matrix(0, 1 + length(parts$spec$library$names) + isTRUE(parts$spec$baseline), 4)
+  do.call(rbind, lapply(seq_len(output_count(parts$spec)), function(output) {
+    risk_table(output, parts, Reduce(`+`, pluck(totals, output), nothing))
   }))
 }
 

@@ -12,7 +12,9 @@ draw_panels <- function(panels) {
   for (panel in panels) {
     draw <- switch(panel$kind,
       forecast = draw_forecast,
+      fans = draw_fans,
       lines = draw_lines,
+      calibration = draw_calibration,
       stacked = draw_stacked,
       ranked = draw_ranked,
       draw_spread
@@ -56,17 +58,19 @@ with_legend <- function(labels, draw, ...) {
   )
 }
 
-# Runs `draw`, then names the rows at heights 1, 2, and so on.
-with_row_labels <- function(labels, draw) {
+# Runs `draw`, then names the panel's rows at heights 1, 2, and so on. Its `ylab` goes beyond them.
+with_row_labels <- function(panel, draw) {
+  labels <- panel$labels
   line <- graphics::par("cin")[2] * graphics::par("cex")
   size <- min(label_size, 1.1 * graphics::par("pin")[2] / (length(labels) * line))
-  old <- make_room(2, labels, size, 0.2)
+  old <- make_room(2, labels, size, 0.2 + nzchar(panel$ylab) * 1.2 * line)
   on.exit(graphics::par(old))
   force(draw)
   graphics::mtext(
     labels, 2, 0.4,
     at = seq_along(labels), las = 1, cex = size * graphics::par("cex")
   )
+  graphics::title(ylab = panel$ylab, line = graphics::par("mar")[2] - 1.2)
 }
 
 draw_forecast <- function(panel) {
@@ -78,10 +82,38 @@ draw_forecast <- function(panel) {
   graphics::points(panel$x, panel$y, pch = 16, cex = 0.7, col = "grey35")
   graphics::lines(panel$x, panel$forecast, col = role_colours[1], lwd = 2)
   graphics::legend(
-    "top", c("outcome", "forecast", "interval")[seq_len(2 + (length(edges) > 0))],
+    "top", c("outcome", "forecast", panel$band)[seq_len(2 + (length(edges) > 0))],
     pch = c(16, NA, 15), pt.cex = c(1, 1, 2), lwd = c(NA, 2, NA),
     col = c("grey35", role_colours[1], band_colour),
     horiz = TRUE, bty = "n", text.width = graphics::strwidth("outcome    ")
+  )
+}
+
+draw_fans <- function(panel) {
+  fans <- panel$fans
+  heights <- c(panel$y, fans$centre, unlist(fans[c("lower", "upper")]))
+  draw_frame(panel, c(panel$x, fans$x), 0, ylim = with_headroom(heights))
+  for (own in split.default(seq_along(fans$x), fans$fan)) {
+    for (j in seq_along(panel$labels)) {
+      at <- own[is.finite(fans$upper[[j]][own] - fans$lower[[j]][own])]
+      graphics::polygon(
+        c(fans$x[at], rev(fans$x[at])), c(fans$lower[[j]][at], rev(fans$upper[[j]][at])),
+        col = panel$colours[j], border = panel$colours[j], lwd = if (length(at) == 1) 6 else 1
+      )
+    }
+    type <- if (length(own) == 1) "p" else "l"
+    graphics::lines(fans$x[own], fans$centre[own], type, col = role_colours[1], lwd = 2, pch = 3)
+  }
+  graphics::points(
+    panel$x, panel$y,
+    type = if (isTRUE(panel$joined)) "o" else "p", pch = 16, cex = 0.7, col = "grey25"
+  )
+  bands <- length(panel$labels)
+  graphics::legend(
+    "top", paste0(c("outcome", "forecast", panel$labels), "  "),
+    pch = c(16, NA, rep(15, bands)), pt.cex = c(1, 1, rep(2, bands)),
+    lwd = c(NA, 2, rep(NA, bands)), col = c("grey25", role_colours[1], panel$colours),
+    horiz = TRUE, bty = "n", text.width = NA, cex = label_size, seg.len = 1, x.intersp = 0.5
   )
 }
 
@@ -108,6 +140,14 @@ draw_lines <- function(panel) {
   )
 }
 
+draw_calibration <- function(panel) {
+  limits <- range(0, panel$x, panel$upper)
+  draw_frame(panel, limits, limits)
+  graphics::abline(0, 1, lty = 3)
+  graphics::segments(panel$x, panel$lower, y1 = panel$upper, col = role_colours[1])
+  graphics::points(panel$x, panel$y, pch = 16, col = role_colours[1])
+}
+
 draw_stacked <- function(panel) {
   tops <- panel$values %*% upper.tri(diag(ncol(panel$values)), diag = TRUE)
   x <- as.double(panel$x)
@@ -122,17 +162,21 @@ draw_stacked <- function(panel) {
 draw_ranked <- function(panel) {
   at <- seq_along(panel$labels)
   present <- sort(unique(panel$role))
-  with_row_labels(panel$labels, {
-    draw_frame(panel, with_headroom(panel$values, 0.3), c(0.5, length(at) + 0.5), yaxt = "n")
+  ends <- panel$values + outer(panel$margins, c(-1, 1))
+  limits <- with_headroom(c(panel$values, ends, panel$guide), 0.3)
+  with_row_labels(panel, {
+    draw_frame(replace(panel, "ylab", ""), limits, c(0.5, length(at) + 0.5), yaxt = "n")
     graphics::abline(h = at, col = "grey90")
-    graphics::abline(v = panel$values[panel$role == 1], col = role_colours[1], lty = 2)
+    guides <- c(panel$values[panel$role == 1], panel$guide)
+    graphics::abline(v = guides, col = panel$colours[1], lty = 2)
+    graphics::segments(ends[, 1], at, ends[, 2], col = panel$colours[panel$role])
     graphics::points(
       panel$values, at,
-      pch = role_symbols[panel$role], col = role_colours[panel$role], cex = 1.3
+      pch = role_symbols[panel$role], col = panel$colours[panel$role], cex = 1.3
     )
     graphics::legend(
       "topright", panel$kinds[present],
-      pch = role_symbols[present], col = role_colours[present], bg = "white", box.col = NA,
+      pch = role_symbols[present], col = panel$colours[present], bg = "white", box.col = NA,
       cex = label_size, inset = 0.01
     )
   })
@@ -141,8 +185,8 @@ draw_ranked <- function(panel) {
 draw_spread <- function(panel) {
   at <- seq_along(panel$labels)
   values <- panel$values
-  with_row_labels(panel$labels, {
-    draw_frame(panel, range(0, values), c(0.5, length(at) + 0.5), yaxt = "n")
+  with_row_labels(panel, {
+    draw_frame(replace(panel, "ylab", ""), range(0, values), c(0.5, length(at) + 0.5), yaxt = "n")
     if (panel$kind == "bars") {
       graphics::rect(0, at - 0.3, values, at + 0.3, col = panel$colours, border = NA)
     } else {

@@ -1,50 +1,9 @@
-#' Plot a fit with ggplot2
-#'
-#' Gives one panel of the fit's `plot()` as a \pkg{ggplot2} plot, to be restyled or combined.
-#'
-#' @param object A fit made by [posl()], [mixture()], [super_learner()], [oracle()] or
-#'   [compare_rules()].
-#' @param type One panel of [plot()][plot.posl_fit], as text. `NULL` is the first that `plot()`
-#'   draws. A comparison has `"risk"` and `"regret"`.
-#' @param ... The other arguments of that `plot()` method that choose what to show, such as `id`.
-#' @return A ggplot.
-#' @exportS3Method ggplot2::autoplot
-#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
-#' fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
-#' ggplot2::autoplot(fit, "weights", id = "21")
-autoplot.posl_fit <- function(object, type = NULL, ...) {
-  gg_panel(fit_panels(object, one_type(type) %||% usual_panels(object)[1], ...)[[1]])
-}
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.posl_mixture <- function(object, type = NULL, ...) {
-  gg_panel(mixture_panels(object, one_type(type) %||% "weights", ...)[[1]])
-}
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.posl_super_learner <- function(object, type = NULL, ...) {
-  gg_panel(super_learner_panels(object, one_type(type) %||% "risk", ...)[[1]])
-}
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.posl_oracle <- function(object, type = NULL, ...) {
-  check_choice(type %||% "risk", "type", "risk")
-  gg_panel(oracle_panel(object, ...))
-}
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.posl_comparison <- function(object, type = NULL, ...) {
-  check_no_dots(...)
-  panels <- comparison_panels(object)
-  gg_panel(panels[[check_choice(type %||% "risk", "type", names(panels))]])
-}
-
-one_type <- function(type) if (!is.null(type)) check_string(type, "type")
-
-gg_panel <- function(panel) {
-  layers <- switch(panel$kind,
+gg_panel <- function(panel, layers = NULL) {
+  layers <- layers %||% switch(panel$kind,
     forecast = gg_forecast,
+    fans = gg_fans,
     lines = gg_lines,
+    calibration = gg_calibration,
     stacked = gg_stacked,
     ranked = gg_ranked,
     gg_spread
@@ -59,7 +18,10 @@ gg_forecast <- function(panel) {
   rows <- data.frame(panel[c("x", "y", "forecast")])
   list(
     if (length(panel$lower) > 0) {
-      band <- ggplot2::aes(.data$band_x, ymin = .data$lower, ymax = .data$upper, fill = "interval")
+      band <- ggplot2::aes(
+        .data$band_x,
+        ymin = .data$lower, ymax = .data$upper, fill = !!panel$band
+      )
       ggplot2::geom_ribbon(band, data.frame(panel[c("band_x", "lower", "upper")]))
     },
     ggplot2::geom_point(
@@ -74,6 +36,62 @@ gg_forecast <- function(panel) {
     ),
     ggplot2::scale_colour_manual(values = role_colours[1]),
     ggplot2::scale_fill_manual(values = band_colour)
+  )
+}
+
+gg_fans <- function(panel) gg_facets(list(panel))
+
+# The layers of several panels of fans, with a facet for each if there is more than one.
+gg_facets <- function(panels) {
+  first <- panels[[1]]
+  stacked <- function(columns) {
+    rows <- lapply(panels, function(panel) {
+      rows <- data.frame(columns(panel))
+      cbind(rows, main = factor(rep(panel$main, nrow(rows)), gather(panels, "main")))
+    })
+    do.call(rbind, rows)
+  }
+  rows <- stacked(function(panel) panel$fans[c("fan", "x", "centre")])
+  past <- stacked(function(panel) panel[c("x", "y")])
+  alone <- stats::ave(rows$centre, rows$main, rows$fan, FUN = length) == 1
+  band <- ggplot2::aes(.data$x, ymin = .data$lower, ymax = .data$upper, group = .data$fan)
+  ribbons <- lapply(seq_along(first$labels), function(j) {
+    edges <- stacked(function(panel) lapply(panel$fans[c("lower", "upper")], `[[`, j))
+    edges <- cbind(rows, edges[1:2], level = factor(first$labels[j], first$labels))
+    finite <- is.finite(edges$upper - edges$lower)
+    filled <- `[[<-`(band, "fill", ggplot2::aes(.data$level)[[1]])
+    colour <- first$colours[j]
+    list(
+      ggplot2::geom_ribbon(filled, edges[finite & !alone, ]),
+      ggplot2::geom_linerange(band, edges[finite & alone, ], colour = colour, linewidth = 3)
+    )
+  })
+  centre <- ggplot2::aes(.data$x, .data$centre, group = .data$fan, colour = "forecast")
+  c(ribbons, list(
+    ggplot2::geom_line(centre, rows[!alone, ], linewidth = 0.8, na.rm = TRUE),
+    ggplot2::geom_point(centre, rows[alone, ], shape = 3, na.rm = TRUE, show.legend = FALSE),
+    if (isTRUE(first$joined) && anyDuplicated(past$main)) {
+      ggplot2::geom_line(ggplot2::aes(.data$x, .data$y), past, colour = "grey25", na.rm = TRUE)
+    },
+    ggplot2::geom_point(
+      ggplot2::aes(.data$x, .data$y, shape = "outcome"), past,
+      colour = "grey25", size = 1, na.rm = TRUE
+    ),
+    ggplot2::scale_colour_manual(values = role_colours[1]),
+    if (any(vapply(ribbons, function(layers) nrow(layers[[1]]$data) > 0, NA))) {
+      ggplot2::scale_fill_manual(values = stats::setNames(first$colours, first$labels))
+    },
+    if (length(panels) > 1) ggplot2::facet_wrap("main", scales = "free")
+  ))
+}
+
+gg_calibration <- function(panel) {
+  points <- ggplot2::aes(.data$x, .data$y, ymin = .data$lower, ymax = .data$upper)
+  rows <- data.frame(panel[c("x", "y", "lower", "upper")])
+  list(
+    ggplot2::geom_abline(linetype = 3),
+    ggplot2::geom_pointrange(points, rows, colour = role_colours[1]),
+    ggplot2::expand_limits(x = 0, y = 0)
   )
 }
 
@@ -122,7 +140,7 @@ gg_stacked <- function(panel) {
 gg_ranked <- function(panel) {
   present <- sort(unique(panel$role))
   rows <- data.frame(
-    x = panel$values, y = factor(panel$labels, panel$labels),
+    x = panel$values, margin = panel$margins, y = factor(panel$labels, panel$labels),
     role = factor(panel$role, present, panel$kinds[present])
   )
   list(
@@ -132,9 +150,17 @@ gg_ranked <- function(panel) {
       na.rm = TRUE
     ),
     ggplot2::geom_vline(
-      xintercept = rows$x[panel$role == 1], colour = role_colours[1], linetype = 2, na.rm = TRUE
+      xintercept = c(rows$x[panel$role == 1], panel$guide), colour = panel$colours[1], linetype = 2,
+      na.rm = TRUE
     ),
-    ggplot2::scale_colour_manual(values = role_colours[present]),
+    ggplot2::geom_linerange(
+      ggplot2::aes(
+        y = .data$y, xmin = .data$x - .data$margin, xmax = .data$x + .data$margin,
+        colour = .data$role
+      ), rows,
+      na.rm = TRUE, show.legend = FALSE
+    ),
+    ggplot2::scale_colour_manual(values = panel$colours[present]),
     ggplot2::scale_shape_manual(values = role_symbols[present])
   )
 }

@@ -1,6 +1,7 @@
 #' @section Where to start:
-#' [posl()] forecasts a panel or a series, [mixture()] combines forecasts that you have, and
-#' [super_learner()] is for independent rows. See `vignette("posl")`.
+#' [posl()] forecasts a panel or a series, [mixture()] combines forecasts that you have,
+#' [combine_forecasts()] does so for a long table of them, and [super_learner()] is for independent
+#' rows. See `vignette("posl")`.
 #' @examples
 #' fit <- posl(weight ~ lags(weight, 1:2) + Diet, ChickWeight, id = "Chick", time = "Time")
 #' head(forecast(fit))

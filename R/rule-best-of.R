@@ -19,6 +19,13 @@ rule_best_of <- function(...) {
   if (length(rules) == 0) rules <- list(rule_mlpol(), rule_boa(), rule_fixed_share())
   check_limit(length(rules), 100, "The number of rules")
   rules <- unname(lapply(rules, as_rule, arg = "..."))
+  if (any(vapply(rules, is_median, NA))) {
+    stop_posl(
+      "unsupported", "rule_best_of() chooses among weighted means, and rule_median() is not one.",
+      "For a median under the best rule's weights, use `rule_median(rule_best_of(...))`.",
+      argument = "..."
+    )
+  }
   rule_part(
     "best_of", sprintf("rule_best_of(%s)", toString(gather(rules, "label"))),
     members = rules, linear = any(gather(rules, "linear")), prior = all(gather(rules, "prior")),

@@ -43,8 +43,12 @@ check_weighting <- function(rule, pooling, decay) {
 }
 
 # Binds the rule and pooling of a fit or of an ensemble.
-plan_weighting <- function(weighting, loss, planner) {
-  weighting$rule <- plan_rule(bind_rule(weighting$rule, loss, weighting$decay), planner)
+plan_weighting <- function(weighting, spec, planner) {
+  loss <- spec$loss
+  blended <- !is.null(spec$layout$id) && any(weighting$pooling$strengths > 0)
+  rule <- with_bounded_rows(bind_rule(weighting$rule, loss, weighting$decay), blended)
+  weighting$rule <- plan_rule(rule, planner)
+  check_sharing(weighting$pooling, loss, "`posl()`")
   weighting$pooling <- bind_pooling(weighting$pooling, planner)
   weighting
 }
@@ -61,7 +65,7 @@ add_ensembles <- function(spec, ensembles, planner) {
       stop_argument("learners", paste("among", enumerate(quoted(library$names), 20)), unknown[1])
     }
     ensemble$at <- which(library$names %in% wanted | library$roles %in% wanted)
-    plan_weighting(ensemble, spec$loss, planner)
+    plan_weighting(ensemble, spec, planner)
   })
   given <- rlang::names2(ensembles)
   names <- c("ensemble", library$names, ifelse(given == "", "stacked", given))
@@ -71,34 +75,33 @@ add_ensembles <- function(spec, ensembles, planner) {
   spec
 }
 
-# Runs the ensembles, and appends their forecasts to each quantile's `candidates`. The `state` and
-# `subjects` have a part for the `rules` and one for the `trims`. In each, the subjects' states are
-# those of the first ensemble's quantiles, then those of the second's.
-ensembles_step <- function(state, subjects, batch, candidates, features, scaling, spec) {
-  quantiles <- seq_along(candidates)
-  results <- lapply(seq_along(spec$ensembles), function(i) {
-    ensemble <- c(spec$ensembles[[i]], spec["loss"])
-    batch$group <- batch$ensemble_groups[[i]]
+# Runs the ensembles on the learners' `advice`, each with its `groups`. Returns their `forecasts` by
+# quantile. `state` and `subjects` have a part for the `ensembles` and one for their `trims`. The
+# subjects' states are those of the first ensemble's quantiles, then those of the second's.
+ensembles_step <- function(state, subjects, batch, advice, groups, scaling, spec) {
+  quantiles <- seq_along(advice$candidates)
+  results <- Map(function(ensemble, groups, i) {
     own <- (i - 1) * length(quantiles) + quantiles
-    trim <- trim_step(
-      state$trims[[i]], subjects$trims[own], batch, lapply(candidates, `[`, ensemble$at), scaling,
-      ensemble, spec
-    )
-    rule <- rule_step(
-      state$rules[[i]], subjects$rules[own], batch, trim$advice, features, ensemble, TRUE
-    )
-    c(rule, list(trim_state = trim$state, trim_subjects = trim$subjects))
-  })
-  part <- function(name) if (length(results) > 0) lapply(results, `[[`, name)
+    advice[c("candidates", "groups")] <- list(lapply(advice$candidates, `[`, ensemble$at), groups)
+    trim <- trim_step(state$trims[[i]], subjects$trims[own], batch, advice, scaling, ensemble, spec)
+    rule <- rule_step(state$ensembles[[i]], subjects$ensembles[own], batch, trim$advice, ensemble)
+    list(ensembles = rule, trims = trim)
+  }, weightings(spec)[-1], groups, seq_along(groups))
+  parts <- lapply(c(ensembles = "ensembles", trims = "trims"), pluck, items = results)
+  forecasts <- transpose(pluck(parts$ensembles, "forecasts"))
   list(
-    state = list(rules = part("state"), trims = part("trim_state")),
-    subjects = list(
-      rules = unlist(part("subjects"), FALSE), trims = unlist(part("trim_subjects"), FALSE)
-    ),
-    candidates = lapply(quantiles, function(q) {
-      c(candidates[[q]], lapply(results, function(result) {
-        clamp(result$forecasts[[q]], fixed_range(spec))
-      }))
-    })
+    state = lapply(parts, pluck, "state"),
+    subjects = lapply(parts, function(part) unlist(pluck(part, "subjects"), FALSE)),
+    forecasts = lapply(forecasts, lapply, clamp, fixed_range(spec))
   )
+}
+
+# One set of weights for all rows, that never forgets.
+shared_weighting <- function(rule, loss) {
+  list(rule = rule, loss = loss, decay = decay_none(), pooling = pool_full())
+}
+
+# The fit's own, then those of its ensembles.
+weightings <- function(spec) {
+  c(list(spec), lapply(spec$ensembles, replace, "loss", list(spec$loss)))
 }

@@ -65,14 +65,6 @@ rule_fixed_share <- function(eta = NULL, alpha = NULL, ..., grid = NULL, grid_al
   )
 }
 
-check_rate <- function(rate, arg, grid = NULL) {
-  if (is.null(rate)) {
-    return(NULL)
-  }
-  if (!is.null(grid)) stop_argument("grid", sprintf("NULL when `%s` is given", arg), grid)
-  check_number(rate, arg, min = 0, open = "min")
-}
-
 check_grid <- function(grid) {
   if (!is.null(grid)) sort(check_numbers(grid, "grid", min = 0, open = "min"))
 }

@@ -29,6 +29,8 @@ rule_ftrl <- function(eta = NULL, ..., fun_reg = NULL, fun_reg_grad = NULL, cons
                       max_iter = 50, obj_tol = 0.01) {
   check_no_dots(...)
   eta <- check_rate(eta, "eta")
+  max_iter <- check_count(max_iter, "max_iter")
+  obj_tol <- check_number(obj_tol, "obj_tol", min = 0, open = "min")
   label <- part_label("rule_ftrl", eta = eta)
   problem <- Filter(Negate(is.null), list(
     fun_reg = fun_reg, fun_reg_grad = fun_reg_grad, constr_eq = constr_eq,
@@ -41,10 +43,9 @@ rule_ftrl <- function(eta = NULL, ..., fun_reg = NULL, fun_reg_grad = NULL, cons
     ))
   }
   check_ftrl_problem(problem)
-  problem <- c(lapply(problem, detach_function), list(
-    eta = eta, max_iter = check_count(max_iter, "max_iter"),
-    obj_tol = check_number(obj_tol, "obj_tol", min = 0, open = "min")
-  ))
+  problem <- c(
+    lapply(problem, detach_function), list(eta = eta, max_iter = max_iter, obj_tol = obj_tol)
+  )
   rule_part(
     "custom", label, "FTRL", c(linear = 1),
     functions = list(init = "ftrl_start", weights = "ftrl_weights", update = "ftrl_update"),

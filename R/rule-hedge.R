@@ -3,7 +3,7 @@
 
 # Only the default weighting is hedged: any other is one that the user chose.
 hedges <- function(spec) {
-  isTRUE(spec$guard) && !is.null(spec$library$fallback) && spec$pooling$name == "adaptive" &&
+  spec$guard && !is.null(spec$library$fallback) && spec$pooling$name == "adaptive" &&
     startsWith(spec$rule$name, "convex")
 }
 
@@ -27,7 +27,7 @@ hedge_step <- function(state, subjects, batch, advice, rule, spec) {
     result <- core_hedge(batch, state[[q]], subjects[[q]], advice$weights[[q]], lead)
     c(result, lean_on(forecast, rule$weights[[q]], last, k, result$shares))
   })
-  part <- function(name) lapply(results, `[[`, name)
+  part <- function(name) pluck(results, name)
   rule[c("forecasts", "weights")] <- list(part("forecast"), part("weights"))
   list(rule = rule, state = part("population"), subjects = part("subjects"))
 }

@@ -27,7 +27,9 @@ rule_ridge <- function(lambda = NULL, ..., grid = NULL, gamma = 2) {
   label <- part_label("rule_ridge", lambda = lambda)
   rule <- rule_part("ridge", label, "Ridge", needs = "square", linear = TRUE)
   if (is.null(lambda)) {
-    rates <- if (!is.null(grid)) rev(1 / check_grid(grid))
+    grid <- check_grid(grid)
+    rates <- if (!is.null(grid)) rev(1 / grid)
+    if (!is.null(grid)) rule$shown <- list(grid.lambda = grid)
     # The loss flattens toward either end, where more copies would only cost time.
     return(calibrated(rule, rates, gamma, "lambda", least_gain = 1e-3))
   }

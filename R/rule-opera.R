@@ -3,8 +3,10 @@ as_rule <- function(model, parameters = list(), arg = "model") {
   if (!is.list(parameters) || any(rlang::names2(parameters) == "")) {
     stop_argument("parameters", "a list with names", parameters)
   }
-  used <- "averaged"
+  used <- character()
   take <- function(name) {
+    # `fun_reg` must not find `fun_reg_grad`.
+    if (!identical(model, "FTRL")) name <- found_name(parameters, name)
     used <<- c(used, name)
     parameters[[name]]
   }
@@ -13,8 +15,9 @@ as_rule <- function(model, parameters = list(), arg = "model") {
   } else {
     check_part(model, arg, "posl_rule", "rule_boa()")
   }
+  is_averaged <- check_flag(take("averaged") %||% FALSE, "averaged")
   warn_unused(setdiff(names(parameters), used), rule$model)
-  if (check_flag(parameters[["averaged"]] %||% FALSE, "averaged")) averaged(rule) else rule
+  if (is_averaged) averaged(rule) else rule
 }
 
 # A grid overrides the setting that it is a grid of.

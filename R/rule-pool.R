@@ -18,12 +18,26 @@
 #' A group without losses uses the population's. With `history`, the population's and the groups'
 #' losses start from forecasts of it, cross-validated over subjects.
 #'
+#' @section Quantiles and horizons:
+#' The 90% and the 95% quantile usually want much the same weights, and each alone has few losses to
+#' learn them from. With `pool_adaptive(quantiles = TRUE)`, each quantile borrows from its
+#' neighbours, the nearest most, and the width of that neighbourhood is chosen online.
+#'
+#' [combine_forecasts()] does so by default, and for horizons too; its help says what each pooling
+#' means there. In [posl()] and [mixture()], quantiles share only if asked to. The horizons of
+#' `posl()` never share, and those of a mixture's block have one set of weights.
+#'
+#' @param quantiles,horizons `NULL` for the default; `TRUE` or `FALSE`; or the bandwidths to choose
+#'   from, where 0 shares nothing and `Inf` everything. Those of quantiles are distances between
+#'   their `qnorm()`, and `TRUE` is `c(0, 0.3, 1, Inf)`. Those of horizons count neighbours, and
+#'   `TRUE` is `c(0, 1, Inf)`.
 #' @param covariates Names of columns, or a one-sided formula such as `~ sex + I(age > 65)`. Each
 #'   distinct combination of values is a group.
 #' @param max_age A whole number or `Inf`. Later ages form one group.
 #' @param strength A number of rows, from 0 to `Inf`.
 #' @param strengths Numbers of rows, from 0 to `Inf`.
-#' @return A pooling for the `pooling` argument of [posl()].
+#' @return A pooling for the `pooling` argument of [posl()], [mixture()] or
+#'   [combine_forecasts()].
 #' @references Malenica, Phillips, Pirracchio, Chambaz, Hubbard and van der Laan (2021).
 #'   Personalized Online Machine Learning. \doi{10.48550/arXiv.2109.10452}
 #' @export
@@ -33,13 +47,28 @@
 #'   risk(fit)$risk[1]
 #' }
 #' sapply(list(own = pool_none(), diet = pool_by("Diet"), adaptive = pool_adaptive()), risk_with)
-pool_adaptive <- function(strengths = c(0, 10, 50, 250, Inf)) {
-  check_limit(length(strengths), 100, "The number of `strengths`")
-  if (!is.numeric(strengths) || length(strengths) == 0 || anyNA(strengths) || any(strengths < 0)) {
-    stop_argument("strengths", "numbers of at least 0", strengths)
+pool_adaptive <- function(strengths = c(0, 10, 50, 250, Inf), quantiles = NULL, horizons = NULL) {
+  given <- list(strengths = if (!missing(strengths)) strengths, quantiles, horizons)
+  names(given) <- c("", "quantiles", "horizons")
+  label <- deparse1(as.call(c(quote(pool_adaptive), Filter(Negate(is.null), given))))
+  new_pooling(
+    "adaptive", label, falling_grid(strengths, "strengths"),
+    quantiles = bandwidth_grid(quantiles, "quantiles"),
+    horizons = bandwidth_grid(horizons, "horizons")
+  )
+}
+
+falling_grid <- function(x, arg) {
+  check_limit(length(x), 100, sprintf("The number of `%s`", arg))
+  if (!is.numeric(x) || length(x) == 0 || anyNA(x) || any(x < 0)) {
+    stop_argument(arg, "numbers of at least 0", x)
   }
-  label <- if (missing(strengths)) "pool_adaptive()" else deparse1(call("pool_adaptive", strengths))
-  new_pooling("adaptive", label, sort(unique(as.double(strengths)), decreasing = TRUE))
+  sort(unique(as.double(x)), decreasing = TRUE)
+}
+
+bandwidth_grid <- function(x, arg) {
+  if (rlang::is_bool(x)) x <- if (x) usual_bandwidths[[arg]] else 0
+  if (!is.null(x)) falling_grid(x, arg)
 }
 
 #' @rdname pool_adaptive
@@ -96,22 +125,9 @@ bind_pooling <- function(pooling, planner) {
   pooling
 }
 
-# A key for each row's group, or NULL.
-read_groups <- function(pooling, rows, objects) {
-  if (is.null(pooling$by)) {
-    return(NULL)
-  }
-  keys <- lapply(pooling$by, function(code) {
-    value <- evaluate_code(code, rows$columns, objects, length(rows$row))
-    distinct <- value[!duplicated(value)]
-    paste0(nchar(as_key(distinct), "bytes"), ":", as_key(distinct))[match(value, distinct)]
-  })
-  do.call(paste, keys)
-}
-
 # The groups of a batch, and for each row the one that learns from it and the one that sets weights.
-batch_groups <- function(pooling, batch) {
-  learning <- setting <- batch$group
+batch_groups <- function(pooling, batch, keys) {
+  learning <- setting <- keys
   if (!is.null(pooling$max_age)) {
     age <- batch$position %||% batch$age
     learning <- pmin(age, pooling$max_age)
@@ -123,3 +139,6 @@ batch_groups <- function(pooling, batch) {
   groups <- unique(c(learning, setting))
   list(keys = as_key(groups), learning = match(learning, groups), setting = match(setting, groups))
 }
+
+# From sharing everything to sharing little or nothing.
+usual_bandwidths <- list(quantiles = c(Inf, 1, 0.3, 0), horizons = c(Inf, 1, 0))

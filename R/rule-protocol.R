@@ -49,7 +49,8 @@ bind_rule <- function(rule, loss, decay, gradient = NULL) {
 takes_free_prior <- function(rule) rule$linear && !identical(rule$traces, "rule")
 
 runs_in_r <- function(rule) {
-  !is.null(rule$functions) || any(vapply(rule$members, runs_in_r, NA))
+  members <- rule$members
+  !is.null(rule$functions) || (length(members) > 0 && any(vapply(members, runs_in_r, NA)))
 }
 
 # The rule as the core reads it. Its callbacks live for one call.
@@ -59,19 +60,10 @@ rule_for_core <- function(rule, loss) {
   rule
 }
 
-# The vector instructions to use; see ?posl_control.
-instructions <- function() {
-  available <- core_instructions()
-  wanted <- getOption("posl.instructions")
-  if (is.null(wanted)) {
-    available[length(available)]
-  } else {
-    check_choice(wanted, "posl.instructions", available)
-  }
-}
-
 # What the core needs to run a rule, for each quantile. Work that calls R code stays on one thread.
-rule_settings <- function(rule, loss, decay, threads) {
+rule_settings <- function(weighting, threads) {
+  rule <- weighting$rule
+  loss <- weighting$loss
   if (isTRUE(rule$logit)) loss$name <- "logistic"
   losses <- quantile_losses(loss)
   rules <- rep(list(rule), length(losses))
@@ -81,6 +73,18 @@ rule_settings <- function(rule, loss, decay, threads) {
     threads <- 1
   }
   list(
-    rules = rules, losses = losses, decay = decay, threads = threads, instructions = instructions()
+    rules = rules, losses = losses, decay = weighting$decay, threads = threads,
+    instructions = instructions()
   )
+}
+
+# Whether a rule keeps a number for each pair of its experts.
+is_quadratic <- function(rule) {
+  grepl("^(convex|nnls|ridge)", rule$name) || any(vapply(rule$members, is_quadratic, NA))
+}
+
+# About how many numbers a rule keeps for one series. A grid has a copy for each of its points.
+rule_state_size <- function(rule, experts) {
+  copies <- prod(pmax(1, lengths(rule$vectors[c("rates", "mixing")])))
+  copies * experts * if (is_quadratic(rule)) experts / 2 else 1
 }

@@ -49,10 +49,18 @@ settle_scale <- function(rule, loss, refuse) {
   logit
 }
 
-to_rule_scale <- function(x, rule, loss) {
-  if (isTRUE(rule$logit)) core_logit(x, loss$range[1], loss$range[2]) else x
+to_rule_scale <- function(x, weighting) {
+  if (!isTRUE(weighting$rule$logit)) {
+    return(x)
+  }
+  range <- weighting$loss$range
+  if (is.list(x)) lapply(x, to_rule_scale, weighting) else core_logit(x, range[1], range[2])
 }
 
-from_rule_scale <- function(x, rule, loss) {
-  if (isTRUE(rule$logit)) loss$range[1] + diff(loss$range) / (1 + exp(-x)) else x
+from_rule_scale <- function(x, weighting) {
+  if (!isTRUE(weighting$rule$logit)) {
+    return(x)
+  }
+  range <- weighting$loss$range
+  if (is.list(x)) lapply(x, from_rule_scale, weighting) else range[1] + diff(range) / (1 + exp(-x))
 }

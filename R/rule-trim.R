@@ -1,28 +1,17 @@
 # Stands between the candidates and the rule; see src/core/guard/trim.h.
 
-# What a rule learns from and combines.
-#
-#   candidates  for each quantile, a list of columns
-#   y           the outcomes
-#   weights     for each quantile, the rows' weights
-#   stand_ins   NULL, or for each quantile a table of the forecasts that are absurd
-new_advice <- function(candidates, y, weights, stand_ins = NULL) {
-  list(
-    candidates = candidates, y = y, weights = rep_len(weights, length(candidates)),
-    stand_ins = stand_ins
-  )
-}
-
 # Whether a fit's rules count losses in each subject's own scale. Events all have the same.
-trims <- function(spec) isTRUE(spec$guard) && !spec$event
+trims <- function(spec) spec$guard && !spec$event
 
 # `state` and `subjects` have an element for each quantile. Returns them, and the `advice` for the
 # rule of `weighting`.
-trim_step <- function(state, subjects, batch, candidates, scaling, weighting, spec) {
+trim_step <- function(state, subjects, batch, advice, scaling, weighting, spec) {
   if (!trims(spec)) {
-    return(list(advice = new_advice(candidates, batch$y, list(batch$score_weight))))
+    return(list(advice = advice))
   }
-  scaling$unit <- row_units(scaling, candidates[[1]])
+  candidates <- advice$candidates
+  weight <- advice$weights[[1]]
+  unit <- row_units(scaling, candidates[[1]])
   taus <- wanted_quantiles(spec$loss) %||% NA_real_
   jobs <- lapply(seq_along(candidates), function(q) {
     list(
@@ -37,16 +26,12 @@ trim_step <- function(state, subjects, batch, candidates, scaling, weighting, sp
     linear = weighting$rule$linear, absurd = if (!chosen) 1 else if (shares) 4 else 100,
     far = if (chosen && !shares) 10 else 1
   )
-  results <- core_trim(batch, jobs, scaling, settings)
-  weight <- batch$score_weight
-  if (shares) weight <- weight / unit_losses(spec$loss, scaling)
-  list(
-    state = lapply(results, `[[`, "population"), subjects = lapply(results, `[[`, "subjects"),
-    advice = new_advice(
-      candidates, batch$y, lapply(results, function(result) weight * result$influence),
-      lapply(results, `[[`, "stand_ins")
-    )
-  )
+  rows <- core_rows(batch, score_weight = weight)
+  results <- core_trim(rows, jobs, c(scaling, list(unit = unit)), settings)
+  if (shares) weight <- weight / unit_losses(spec$loss, scaling, unit)
+  advice$weights <- lapply(pluck(results, "influence"), `*`, weight)
+  advice$stand_ins <- pluck(results, "stand_ins")
+  list(state = pluck(results, "population"), subjects = pluck(results, "subjects"), advice = advice)
 }
 
 # The subject's scale. A row without one is on the scale of the differences between subjects.
@@ -61,8 +46,7 @@ row_units <- function(scaling, candidates) {
 }
 
 # About what it costs to miss each row by one unit, at the subject's level.
-unit_losses <- function(loss, scaling) {
-  unit <- scaling$unit
+unit_losses <- function(loss, scaling, unit) {
   level <- function() ifelse(is.na(scaling$level), unit, scaling$level)
   switch(loss$name,
     square = unit^2,

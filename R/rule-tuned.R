@@ -39,58 +39,30 @@ bind_tuned_decay <- function(decay, time_prototype, gap) {
   replace(decay, "grid", list(grid[order(-gather(grid, "parameters"))]))
 }
 
-typical_gap <- function(history, layout) {
-  if (is.null(history)) {
-    return(NULL)
-  }
-  rows <- read_panel(new_fit(list(layout = layout, horizon = 1)), history, "history", NULL, NULL)
-  by_subject <- order(rows$subject, method = "radix")
-  gaps <- diff(rows$time[by_subject])[diff(rows$subject[by_subject]) == 0]
-  if (length(gaps) > 0) stats::median(gaps) else 1
-}
-
 # rule_step() under each decay, then a choice by the losses of all subjects. The `steps` of the
 # state, and each subject's state, have an element for each decay and one for the choice.
-tuned_rule_step <- function(state, subjects, batch, advice, features, spec) {
-  run <- function(i, batch, advice, spec) {
-    own <- lapply(subjects, lapply, `[[`, i)
-    rule_step(state$steps[[i]], own, batch, advice, features, spec, forecasting = TRUE)
+tuned_rule_step <- function(state, subjects, batch, advice, weighting) {
+  run <- function(i, advice, weighting) {
+    rule_step(state$steps[[i]], lapply(subjects, pluck, i), batch, advice, weighting)
   }
-  grid <- spec$decay$grid
-  runs <- lapply(seq_along(grid), function(i) {
-    run(i, batch, advice, replace(spec, "decay", grid[i]))
-  })
-  by_quantile <- function(results, part) .mapply(list, lapply(results, `[[`, part), NULL)
-  choosing <- spec$decay$choose == "online" || batch$mode == "history"
-  advice <- new_advice(
-    by_quantile(runs, "forecasts"), advice$y, lapply(advice$weights, `*`, choosing)
+  grid <- weighting$decay$grid
+  runs <- lapply(seq_along(grid), function(i) run(i, advice, replace(weighting, "decay", grid[i])))
+  by_quantile <- function(results, part) transpose(pluck(results, part))
+  choosing <- weighting$decay$choose == "online" || batch$pass$history
+  choice <- run(
+    length(grid) + 1,
+    new_advice(by_quantile(runs, "forecasts"), advice$y, lapply(advice$weights, `*`, choosing)),
+    shared_weighting(rule_select(), weighting$loss)
   )
-  batch$group <- NULL
-  chooser <- list(
-    rule = rule_select(), pooling = pool_full(), decay = decay_none(), loss = spec$loss
-  )
-  choice <- run(length(grid) + 1, batch, advice, chooser)
   steps <- c(runs, list(choice))
   list(
     state = list(
-      steps = lapply(steps, `[[`, "state"),
+      steps = pluck(steps, "state"),
       chosen = which.max(vapply(choice$weights[[1]], function(share) share[length(share)], 0))
     ),
-    subjects = lapply(by_quantile(steps, "subjects"), function(each) .mapply(list, each, NULL)),
-    forecasts = choice$forecasts,
+    subjects = lapply(by_quantile(steps, "subjects"), transpose), forecasts = choice$forecasts,
     weights = Map(function(each, shares) {
       .mapply(function(...) Reduce(`+`, Map(`*`, list(...), shares)), each, NULL)
     }, by_quantile(runs, "weights"), choice$weights)
-  )
-}
-
-# The fit's decay, as it was last chosen for the first output.
-decay_in_force <- function(fit) {
-  decay <- fit$spec$decay
-  if (!is_tuned(decay)) {
-    return(decay$label)
-  }
-  paste(
-    decay$grid[[fit$state$lanes[[1]]$rule$chosen]]$label, "chosen", sub("h", "on h", decay$choose)
   )
 }

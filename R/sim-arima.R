@@ -54,9 +54,7 @@ sim_arima <- function(n, ar = NULL, ma = NULL, ..., sar = NULL, sma = NULL, orde
     innovations <- if (is.finite(df)) {
       sd * stats::rt(size, df)
     } else {
-      core_normals(
-        size, sd, draw_seed()
-      )
+      core_normals(size, sd, draw_seed())
     }
   } else {
     burn_in <- spare_innovations(innovations, n, burn_in, series)

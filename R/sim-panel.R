@@ -55,9 +55,7 @@ sim_panel <- function(subjects = 30, times = 100, ar = 0.7, ma = NULL, level = 0
   time <- sequence(lengths, first)
   draw <- function(chance) {
     if (chance > 0) {
-      stats::runif(
-        length(id)
-      ) < chance
+      stats::runif(length(id)) < chance
     } else {
       logical(length(id))
     }

@@ -9,7 +9,8 @@
 #'
 #' `Lrnr_posl_meta$new(rule = rule_convex(), loss = loss_square())` makes a metalearner for
 #' `sl3::Lrnr_sl`, from any rule and any loss with at most one quantile. With [loss_pinball()], the
-#' weights of `rule_convex()` are exact.
+#' weights of `rule_convex()` are exact. On a categorical task they minimise the multinomial log
+#' loss.
 #'
 #' Both need sl3, and work with `sl3::make_learner()`.
 #'
@@ -35,6 +36,7 @@ Lrnr_posl <- list(new = function(formula = NULL, ...) {
 #' @export
 Lrnr_posl_meta <- list(new = function(rule = rule_convex(), loss = loss_square()) {
   params <- list(empty = mixture(model = rule, loss.type = as_single_loss(loss), keep = "none"))
+  params$arguments <- list(rule = rule, loss = if (!missing(loss)) loss)
   sl3_class("Lrnr_posl_meta", train_meta, predict_meta)$new(params, "Lrnr_posl_meta")
 })
 
@@ -45,8 +47,8 @@ sl3_class <- function(name, train, predict, ...) {
     name,
     inherit = sl3::Lrnr_base, public = list(...), parent_env = topenv(),
     private = list(
-      .properties = c("continuous", "binomial", "weights", "ids"), .required_packages = "posl",
-      .train = train, .predict = predict
+      .properties = c("continuous", "binomial", "categorical", "weights", "ids"),
+      .required_packages = "posl", .train = train, .predict = predict
     )
   )
 }
@@ -60,7 +62,11 @@ train_posl <- function(task) {
 }
 
 predict_posl <- function(task) {
-  fit <- self$fit_object
+  forecast <- task_forecasts(self$fit_object, task)
+  if (has_classes(self$fit_object$spec)) sl3::pack_predictions(forecast) else forecast
+}
+
+task_forecasts <- function(fit, task) {
   seen <- seen_rows(fit, task)
   new <- which(is.na(seen))
   if (length(new) == task$nrow) {
@@ -83,6 +89,7 @@ update_posl <- function(task, ...) {
 
 # Each row's place in the fit's log, or NA.
 seen_rows <- function(fit, task) {
+  fit <- check_fit(fit)
   layout <- fit$spec$layout
   if (identical(fit$task, task$uuid)) {
     return(seq_len(task$nrow))
@@ -92,19 +99,45 @@ seen_rows <- function(fit, task) {
   }
   data <- fit_data(fit, task, "task")
   read <- open_log(fit, "forecasts", "forecasts", empty = TRUE)
-  keys <- if (is.null(layout$id)) "1" else as_key(data[[layout$id]])
+  keys <- if (is.null(layout$id)) "1" else subject_key(data[[layout$id]], layout$old_keys)
   match(
     paste(keys, as_key(take_fit_times(data, layout, "task"))),
-    paste(log_keys(read), as_key(read(function(entry) entry$time)))
+    paste(log_keys(read), as_key(log_times(read)))
   )
 }
 
 train_meta <- function(task) {
   y <- unpack_task(task, "task")$data[[task$nodes$outcome]]
+  if (is.factor(y)) {
+    return(train_meta_classes(self$params$arguments, task, y))
+  }
   mix <- predict(self$params$empty, as.matrix(task$X), y, online = FALSE, weights = task$weights)
   list(coefficients = coef(mix), mixture = mix)
 }
 
+train_meta_classes <- function(arguments, task, y) {
+  loss <- arguments$loss %||% loss_log()
+  classes <- list(outcome = task$nodes$outcome, levels = levels(y))
+  check_class_call(classes, loss, arguments$rule, list())
+  experts <- column_matrix(lapply(task_classes(task, levels(y)), of_observed_class, as.integer(y)))
+  mix <- predict(
+    mixture(model = arguments$rule, loss.type = loss, keep = "none"), experts, rep(1, length(y)),
+    online = FALSE, weights = task$weights
+  )
+  list(coefficients = coef(mix), mixture = mix, levels = levels(y))
+}
+
+# Each learner's probabilities.
+task_classes <- function(task, levels) {
+  lapply(as.list(task$X), function(packed) as_probabilities(unpack_classes(packed, levels)))
+}
+
 predict_meta <- function(task) {
-  c(predict(self$fit_object$mixture, as.matrix(task$X), online = FALSE, type = "response"))
+  combine <- function(x) c(predict(self$fit_object$mixture, x, online = FALSE, type = "response"))
+  levels <- self$fit_object$levels
+  if (is.null(levels)) {
+    return(combine(as.matrix(task$X)))
+  }
+  forecast <- combine(column_matrix(task_classes(task, levels)))
+  sl3::pack_predictions(matrix(forecast, task$nrow, dimnames = list(NULL, levels)))
 }

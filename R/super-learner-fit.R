@@ -3,56 +3,55 @@
 # An ensemble has the `models` of the library's shared learners, the `offsets` that turn means into
 # quantiles, and `weights` with a row for each quantile.
 
-# The state of a fit: the `whole` ensemble, those `without` each fold that intervals need, and the
-# results for each row in the user's order.
-fit_ensembles <- function(spec, batch) {
+# The state of a fit: the `means` of the design's columns, the `whole` ensemble, those `without`
+# each fold that intervals need, and the results for each of the rows that were `given`, in the
+# user's order. `part` is each row's fold.
+fit_ensembles <- function(spec, batch, part, given) {
   features <- independent_features(spec, NULL, batch)
-  batch$features <- features
   folds <- seq_len(spec$cv$v)
   pairs <- if (spec$outer) lapply(asplit(utils::combn(folds, 2), 2), c)
-  sent <- batch[!names(batch) %in% c("trouble", "columns")]
   fits <- share_out(
-    lapply(c(folds, list(NULL), pairs), function(out) list(folds = out)), fit_without,
-    list(trouble = batch$trouble, distribute = spec$control$distribute),
-    spec = spec, sent = sent
+    lapply(c(folds, list(NULL), pairs), function(out) list(folds = out)), fit_without, batch,
+    spec = spec, bare = bare_batch(batch), features = features, part = part
   )
   # Fills in the rows of `fold`, in a matrix for each learner.
   fill_fold <- function(into, forecasts, fold) {
-    Map(function(all, own) `[<-`(all, which(batch$part == fold), , own), into, forecasts)
+    Map(function(all, own) `[<-`(all, which(part == fold), , own), into, forecasts)
   }
   empty <- lapply(spec$library$shared, function(learner) {
-    matrix(NA_real_, length(batch$y), if (learner$gives_mean) 1 else quantile_count(spec$loss))
+    matrix(NA_real_, length(batch$y), forecast_count(learner, batch))
   })
-
   crossed <- empty
   for (fold in folds) crossed <- fill_fold(crossed, fits[[fold]]$forecasts[[1]], fold)
-  whole <- new_ensemble(spec, fits[[length(folds) + 1]]$models, crossed, batch, batch$weight)
-  state <- list(design = features$design, whole = whole)
+  whole <- new_ensemble(spec, fits[[length(folds) + 1]]$models, crossed, batch, features)
+  means <- vapply(features$x, function(x) stats::weighted.mean(x, batch$weight, na.rm = TRUE), 0)
+  state <- list(design = features$design, means = means, whole = whole)
   if (any(rowSums(whole$weights != 0) == 0)) note_zero_weights(batch, seq_along(batch$y))
-  result <- apply_ensemble(spec, whole, crossed, batch)
-
+  result <- apply_ensemble(spec, whole, crossed, batch, features)
   if (spec$outer) {
     inner <- rep(list(empty), length(folds))
     for (fit in utils::tail(fits, length(pairs))) {
       inner[rev(fit$folds)] <- Map(fill_fold, inner[rev(fit$folds)], fit$forecasts, fit$folds)
     }
     without <- lapply(folds, function(fold) {
-      weight <- batch$weight * (batch$part != fold)
-      new_ensemble(spec, fits[[fold]]$models, inner[[fold]], batch, weight)
+      batch$weight <- batch$weight * (part != fold)
+      new_ensemble(spec, fits[[fold]]$models, inner[[fold]], batch, features)
     })
     for (fold in folds) {
-      at <- batch$part == fold
-      result$forecast[at, ] <- apply_ensemble(spec, without[[fold]], crossed, batch)$forecast[at, ]
+      at <- which(part == fold)
+      result$forecast[at, ] <- apply_ensemble(
+        spec, without[[fold]], take_values(crossed, at), take_rows(batch, at),
+        slice_design(features, at)
+      )$forecast
     }
     state$without <- without[conformal_folds(spec)]
   }
-  given <- given_order(batch$row, batch$given_rows)
-  c(state, list(
-    y = batch$y[given], weight = replace(batch$weight[given], is.na(given), 0),
-    fold = batch$part[given],
-    forecast = result$forecast[given, , drop = FALSE],
-    candidates = lapply(result$candidates, function(x) x[given, , drop = FALSE])
-  ))
+  result <- c(list(y = batch$y, weight = batch$weight, fold = part), result)
+  result <- take_values(result, given_order(batch$row, given))
+  result$weight[is.na(result$weight)] <- 0
+  levels <- class_levels(spec)
+  if (!is.null(levels)) result$y <- factor(result$y, seq_along(levels), levels)
+  c(state, result)
 }
 
 independent_features <- function(spec, design, batch) {
@@ -61,34 +60,49 @@ independent_features <- function(spec, design, batch) {
 
 # The learners' `forecasts` of each of the item's `folds`, from fits to the others. Fits without two
 # folds serve nothing else, so their `models` are dropped.
-fit_without <- function(item, outlets, spec, sent) {
-  batch <- c(sent, outlets["trouble"])
-  features <- batch$features
-  batch$weight <- batch$weight * !batch$part %in% item$folds
-  models <- lapply(spec$library$shared, function(learner) {
-    fit_once(learner, batch, learner_design(learner, features$design, features$x))
-  })
+fit_without <- function(item, outlets, spec, bare, features, part) {
+  batch <- with_outlets(bare, outlets)
+  teaching <- which(batch$weight > 0 & !part %in% item$folds)
+  blocks <- pluck(spec$library$shared, "blocks")
+  models <- vector("list", length(blocks))
+  # Learners with the same columns share their examples.
+  for (same in split(seq_along(blocks), match(blocks, blocks))) {
+    designs <- lapply(spec$library$shared[same], learner_design, features)
+    examples <- as_examples(batch, designs[[1]], teaching)
+    models[same] <- Map(fit_fold, spec$library$shared[same], list(examples), list(batch), designs)
+  }
   forecasts <- lapply(item$folds, function(fold) {
-    library_forecasts(spec, models, batch, features, which(batch$part == fold))
+    at <- which(part == fold)
+    library_forecasts(spec, models, take_rows(batch, at), slice_design(features, at))
   })
   list(folds = item$folds, forecasts = forecasts, models = if (length(item$folds) < 2) models)
 }
 
-# For each learner, a matrix of its forecasts of the rows `at`.
-library_forecasts <- function(spec, models, batch, features, at) {
-  batch[c("row", "subject", "age", "y")] <- lapply(batch[c("row", "subject", "age", "y")], `[`, at)
-  x <- lapply(features$x, `[`, at)
+# No more rows will come, so too few are a failure.
+fit_fold <- function(learner, examples, ...) {
+  least <- learner$schedule[["min_rows"]]
+  if (length(examples$y) < least) {
+    return(list(failure = sprintf("It had fewer training rows than its `min_rows`, %.0f.", least)))
+  }
+  fit_once(learner, examples, ...)
+}
+
+# For each learner, a matrix of its forecasts.
+library_forecasts <- function(spec, models, batch, features) {
+  n <- length(batch$y)
   Map(function(learner, model) {
-    design <- learner_design(learner, features$design, x)
-    columns <- shared_forecast(
-      learner, list(models = list(model), version = rep(1L, length(at))), batch, design
-    )
-    do.call(cbind, lapply(columns, usable_forecasts, learner, batch, logical(length(at))))
+    columns <- forecast_fits(learner, one_fit(model, n), batch, learner_design(learner, features))
+    do.call(cbind, lapply(columns, usable_forecasts, learner, batch, logical(n)))
   }, spec$library$shared, models)
 }
 
-# From cross-validated `forecasts`, on the rows that have a `weight`.
-new_ensemble <- function(spec, models, forecasts, batch, weight) {
+# From cross-validated `forecasts`, on the rows that have a weight.
+new_ensemble <- function(spec, models, forecasts, batch, features) {
+  if (has_classes(spec)) {
+    forecasts <- lapply(forecasts, function(x) cbind(of_observed_class(x, batch$y)))
+    batch$y[!is.na(batch$y)] <- 1
+  }
+  weight <- batch$weight
   at <- which(weight > 0)
   offsets <- Map(function(learner, forecast) {
     known <- at[!is.na(forecast[at, 1])]
@@ -100,60 +114,54 @@ new_ensemble <- function(spec, models, forecasts, batch, weight) {
   experts <- ensemble_candidates(spec, ensemble, forecasts)[-1]
   if (is.null(spec$rule$blocks)) {
     # A learner that never forecast, or whose last fit failed, would keep its first weight.
-    failed <- vapply(models[-1], function(model) is.list(model) && !is.null(model$failure), NA)
+    failed <- vapply(models[-1], has_failed, NA)
     works <- !failed & !vapply(experts, function(x) all(is.na(x[at, ])), NA)
     if (!any(works)) works[] <- TRUE
     weights <- matrix(0, quantile_count(spec$loss), length(experts))
-    weights[, works] <- fixed_weights(spec, experts[works], batch, weight)
+    weights[, works] <- fixed_weights(spec, experts[works], batch)
   } else {
-    ensemble$rule <- conditional_step(spec, NULL, experts, batch, weight)$state
-    weights <- typical_weights(spec, ensemble$rule, experts, batch)
+    ensemble$rule <- conditional_step(spec, NULL, experts, batch, features)$state
+    each <- conditional_step(spec, ensemble$rule, experts, batch, features)$weights
+    weights <- do.call(rbind, lapply(each, vapply, mean, 0))
   }
   dimnames(weights) <- list(quantile_names(spec$loss), spec$library$names)
   c(ensemble, list(weights = weights))
 }
 
-fixed_weights <- function(spec, experts, batch, weight) {
-  at <- which(weight > 0)
+fixed_weights <- function(spec, experts, batch) {
+  at <- which(batch$weight > 0)
   experts <- array(
     unlist(lapply(experts, function(x) x[at, ])),
     c(length(at), dim(experts[[1]])[2], length(experts))
   )
   if (dim(experts)[2] == 1) dim(experts) <- dim(experts)[-2]
   empty <- mixture(
-    model = spec$rule, loss.type = spec$loss, keep = "none", threads = spec$control$threads
+    model = mean_rule(spec$rule), loss.type = spec$loss, keep = "none",
+    threads = spec$control$threads
   )
   # Rows in which every learner slept are reported when they are forecast.
   mix <- suppressWarnings(
-    predict(empty, experts, batch$y[at], online = FALSE, weights = weight[at]),
+    predict(empty, experts, batch$y[at], online = FALSE, weights = batch$weight[at]),
     classes = "posl_warning_trouble"
   )
   matrix(mix$coefficients, quantile_count(spec$loss))
 }
 
-# A rule whose weights depend on covariates runs over the rows as over a stream. It learns from them
-# if they have a `weight`, and otherwise forecasts them.
-conditional_step <- function(spec, state, experts, batch, weight = NULL) {
-  stream <- as_stream(batch)
-  place <- stream$tick + if (is.null(weight)) 2^31 else 0
-  stream[c("time", "tick", "stamp", "age", "anchor")] <- list(place)
-  stream[c("sets_weights", "horizon")] <- list(stream$opens, 1)
-  weighting <- list(
-    rule = bind_rule(spec$rule, spec$loss, decay_none()), pooling = pool_full(),
-    decay = decay_none(), loss = spec$loss
-  )
-  candidates <- lapply(seq_len(quantile_count(spec$loss)), function(q) {
-    lapply(experts, function(x) x[, q])
-  })
-  nobody <- rep(list(list(NULL)), length(candidates))
-  advice <- new_advice(candidates, stream$y, list(weight %||% stream$weight))
-  rule_step(state, nobody, stream, advice, batch$features, weighting, is.null(weight))
+# The rule stage for weights that depend on covariates. Without a `state` it only learns from the
+# rows, one by one. With one it only forecasts them, from an origin after all that it learned.
+conditional_step <- function(spec, state, experts, batch, features) {
+  learning <- is.null(state)
+  rows <- rows_in_turn(batch, batch$y, if (learning) batch$weight else numeric(length(batch$y)))
+  if (!learning) rows$tick[] <- Inf
+  quantiles <- seq_len(quantile_count(spec$loss))
+  candidates <- lapply(quantiles, function(q) lapply(experts, function(x) x[, q]))
+  advice <- new_advice(candidates, rows$y, rep(list(rows$weight), length(quantiles)), features)
+  nobody <- rep(list(list(NULL)), length(quantiles))
+  rule_step(state, nobody, rows, advice, independent_weighting(spec), if (!learning) TRUE)
 }
 
-# The mean over the rows.
-typical_weights <- function(spec, state, experts, batch) {
-  weights <- conditional_step(spec, state, experts, batch)$weights
-  do.call(rbind, lapply(weights, vapply, mean, 0))
+independent_weighting <- function(spec) {
+  shared_weighting(bind_rule(spec$rule, spec$loss, decay_none()), spec$loss)
 }
 
 # For the population and then each learner, a matrix with a column for each quantile.
@@ -167,29 +175,85 @@ ensemble_candidates <- function(spec, ensemble, forecasts) {
   possible_candidates(each, c(TRUE, spec$library$default), spec$limits, spec)
 }
 
-# The combined `forecast`, and for each quantile a matrix of the `candidates`. Sleepers hand their
-# weight to the others.
-apply_ensemble <- function(spec, ensemble, forecasts, batch) {
+# The combined `forecast`, and for each quantile or class a matrix of the `candidates`. If
+# `weighed`, also a matrix of the rows' `weights`.
+apply_ensemble <- function(spec, ...) {
+  if (has_classes(spec)) apply_to_classes(spec, ...) else combine_candidates(spec, ...)
+}
+
+combine_candidates <- function(spec, ensemble, forecasts, batch, features, weighed = FALSE) {
   each <- ensemble_candidates(spec, ensemble, forecasts)
-  n <- nrow(each[[1]])
   candidates <- lapply(seq_len(quantile_count(spec$loss)), function(q) {
-    matrix(
-      unlist(lapply(each[-1], function(x) x[, q])), n,
-      dimnames = list(NULL, spec$library$names)
-    )
+    column_matrix(lapply(each[-1], function(x) x[, q]), spec$library$names)
   })
-  rule <- bind_rule(spec$rule, spec$loss, decay_none())
-  combined <- if (is.null(rule$blocks)) {
-    Map(function(experts, q) {
-      advice <- list(experts = to_rule_scale(experts, rule, spec$loss), awake = 1 * !is.na(experts))
-      made <- oracle_forecast(
-        if (rule$linear) "linear" else "convex", ensemble$weights[q, ], advice
-      )
-      from_rule_scale(made, rule, spec$loss)
-    }, candidates, seq_along(candidates))
+  weighting <- independent_weighting(spec)
+  made <- if (is.null(weighting$rule$blocks)) {
+    outputs <- lapply(seq_along(candidates), function(q) {
+      weigh_candidates(candidates[[q]], ensemble$weights[q, ], weighting, weighed)
+    })
+    list(forecasts = pluck(outputs, "forecast"), weights = pluck(outputs, "weights"))
   } else {
-    conditional_step(spec, ensemble$rule, each[-1], batch)$forecasts
+    conditional_step(spec, ensemble$rule, each[-1], batch, features)
   }
-  combined <- final_forecasts(combined, matrix_columns(each[[1]]), batch, spec$loss, spec$limits)
-  list(forecast = do.call(cbind, combined), candidates = candidates)
+  population <- matrix_columns(each[[1]])
+  combined <- final_forecasts(made$forecasts, population, batch, spec$loss, spec$limits)
+  c(
+    list(forecast = do.call(cbind, combined), candidates = candidates),
+    if (weighed) list(weights = lapply(made$weights, column_matrix, spec$library$names))
+  )
+}
+
+# One output's `forecast`, and the columns of its rows' `weights` if `weighed`. Sleepers hand their
+# weight to the others.
+weigh_candidates <- function(experts, weights, weighting, weighed) {
+  if (is_median(weighting$rule)) {
+    return(core_row_medians(matrix_columns(unname(experts)), lapply(weights, rep, nrow(experts))))
+  }
+  model <- if (weighting$rule$linear) "linear" else "convex"
+  advice <- list(experts = to_rule_scale(experts, weighting), awake = 1 * !is.na(experts))
+  list(
+    forecast = from_rule_scale(oracle_forecast(model, weights, advice), weighting),
+    weights = if (weighed) {
+      lapply(seq_along(weights), function(k) {
+        advice$experts <- advice$awake * (col(experts) == k)
+        share <- oracle_forecast(model, weights, advice)
+        replace(share, is.na(share), 0)
+      })
+    }
+  )
+}
+
+# Gives `use(apply)` of the rows of `newdata`; see with_applier(). `copies` of the results may be
+# held.
+with_new_rows <- function(fit, newdata, use, copies = 1) {
+  spec <- fit$spec
+  trouble <- new_trouble()
+  data <- fit_data(fit, newdata, "newdata")
+  rows <- independent_rows(spec, data, "newdata", spec$plan$columns$known, trouble)
+  check_memory(c(nrow(data), row_size(spec), copies), "the results", "Give fewer rows at a time.")
+  result <- with_applier(fit, rows, use)
+  report_trouble(trouble)
+  result
+}
+
+# Gives `use(apply)`. `apply()` is apply_ensemble() on these `rows`, whose columns it may `alter`.
+with_applier <- function(fit, rows, use) {
+  spec <- fit$spec
+  rng <- save_rng()
+  on.exit(restore_rng(rng))
+  seed <- function() seed_for(list(seed = spec$control$seed), NULL, "", 0, "predict")
+  seed()
+  batch <- independent_batch(rows, spec)
+  features <- independent_features(spec, fit$state$design, batch)
+  use(function(ensemble = fit$state$whole, alter = NULL, weighed = FALSE) {
+    if (!is.null(alter)) {
+      seed()
+      batch$trouble <- new_trouble()
+    }
+    own <- altered(features, list(alter = alter))
+    with_intact_state({
+      each <- library_forecasts(spec, ensemble$models, batch, own)
+      apply_ensemble(spec, ensemble, each, batch, own, weighed)
+    })
+  })
 }

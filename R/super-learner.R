@@ -13,13 +13,42 @@
 #' back at. A native learner's quantiles are its mean plus the quantiles of its cross-validated
 #' errors.
 #'
+#' @section Classes:
+#' A factor of three or more levels, or text with three or more values, is an outcome of classes.
+#' `predict()` and `fitted()` then give a matrix of probabilities with a column for each class,
+#' whose rows sum to 1. There is one set of weights. It minimises the multinomial log loss, which
+#' [risk()] reports: the mean of `-log(p)`, where `p` is the probability of the class that was
+#' observed. The order of an ordered factor is not used. For classes that are coded as numbers,
+#' write `factor(y) ~ ...`. A factor whose levels are fractions, or more than ten numbers, is taken
+#' for a mistake unless you do.
+#'
+#' | Learner | Model |
+#' |---|---|
+#' | `lrn_mean()` | The share of each class |
+#' | `lrn_glm()` without a `family` | Multinomial logistic regression |
+#' | `lrn_glmnet()`, `lrn_ranger()` | A multinomial elastic net; a probability forest |
+#' | An sl3 learner with the property `"categorical"` | Its own, on a categorical task |
+#' | Any other | Each class against the rest, rescaled to sum to 1 |
+#'
+#' The default library is the mean and three multinomial regressions, with `ridge` 0.1, 1, and 2
+#' more than the number of covariates. Without a ridge, a regression is overconfident wherever the
+#' covariates separate the classes.
+#'
+#' The folds are stratified by class, unless `cv` has strata or folds of its own. Classes that are
+#' absent from a learner's `n` training rows share a probability of `0.5 / (n + 1)`, and a warning
+#' names a class whose rows are all in one fold. No probability is below 1e-6.
+#'
+#' The rule must average the probabilities, so `rule_nnls()`, `rule_ridge()`, the logit scale and
+#' rules written in R are refused, as are `intervals`, `range` and any other `loss`.
+#'
 #' @param formula A formula, such as `y ~ .`, in which `.` stands for all columns but the outcome,
 #'   the weights and the clusters.
 #'   An \pkg{sl3} task may stand for both this and `data`.
 #' @param data A data frame, or an sl3 task, which also gives its weights and folds.
 #' @param learners A list of learners, which may be named. `NULL` is the mean, least squares and
 #'   ridge regression; with [lrn_quantile()] for quantiles, and a GLM for events, probabilities or
-#'   the Poisson loss.
+#'   the Poisson loss. Wrappers of \pkg{SuperLearner} may be given by name, as in
+#'   `c("SL.glm", "SL.mean")`, or with screens, as in `list("SL.mean", c("SL.glm", "screen.corP"))`.
 #' @param rule [rule_convex()], [rule_select()] for the discrete super learner, or any other rule.
 #'   One that goes row by row sees the rows in a random order, and its last weights are used.
 #' @param cv The folds; see [cv_vfold()]. A list of \pkg{origami} folds is taken as it is.
@@ -38,6 +67,10 @@
 #' )
 #' summary(sl)
 #' head(predict(sl, quakes[801:1000, ], type = "interval"))
+#'
+#' flowers <- super_learner(Species ~ ., iris)
+#' risk(flowers)
+#' round(predict(flowers, iris[c(1, 71, 150), ]), 3)
 super_learner <- function(formula, data, learners = NULL, ..., rule = rule_convex(),
                           loss = loss_square(), cv = cv_vfold(), outer = TRUE, intervals = NULL,
                           range = NULL, weights = NULL, control = posl_control()) {
@@ -49,6 +82,12 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
   weights <- weights %||% given$weights
   if (missing(cv) && !is.null(given$task)) cv <- given$task$folds
   if (is_fold_list(cv)) cv <- folds_as_vfold(cv, nrow(data))
+  learners <- named_wrappers(learners, parent.frame())
+  classes <- given_classes(given)
+  if (!is.null(classes)) {
+    if (missing(loss)) loss <- loss_log()
+    check_class_call(classes, loss, rule, list(intervals = intervals, range = range))
+  }
   check_part(loss, "loss", "posl_loss", "loss_square()")
   spec <- list(
     rule = check_part(rule, "rule", "posl_rule", "rule_convex()"), loss = loss,
@@ -63,15 +102,21 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
     data, list(given$formula, learners, rule),
     c(spec$layout$weights, spec$cv$strata, spec$cv$cluster)
   )
-  spec <- independent_spec(spec, given$formula, learners, data)
+  read <- read_first_tables(list(data = data), spec$layout, given$formula, list(learners, rule))
+  data <- read$tables$data
+  spec$layout$notation <- read$notation
+  spec <- independent_spec(spec, given$formula, learners, data, classes$levels)
 
   rng <- save_rng()
   on.exit(restore_rng(rng))
   trouble <- new_trouble()
-  batch <- read_training_rows(spec, data, trouble, if (!is.character(weights)) weights)
+  training <- without_bad_rows(data, "data", trouble, control$bad_rows, function(data) {
+    read_training_rows(spec, data, trouble, if (!is.character(weights)) weights)
+  })
+  batch <- training$batch
   spec$limits <- forecast_limits(spec, add_sightings(new_sightings(FALSE), batch$y, 0), 0)
   start_progress(trouble, spec$control, "Cross-validating", length(batch$row))
-  state <- fit_ensembles(spec, batch)
+  state <- fit_ensembles(spec, batch, training$fold, nrow(data))
   report_trouble(trouble)
   structure(list(format = fit_format, spec = spec, state = state), class = "posl_super_learner")
 }
@@ -84,6 +129,9 @@ check_super_learner <- function(spec) {
   if (spec$cv$name != "vfold") {
     refuse("cv", sprintf("%s is for streams.", spec$cv$label), "Use `cv_vfold()`, or `posl()`.")
   }
+  if (!is.null(spec$control$lateness)) {
+    refuse("control", "Independent rows cannot be late.", "Leave out `lateness`.")
+  }
   if (spec$outer && spec$cv$v < 3) {
     refuse("cv", "An outer cross-validation needs 3 folds.", "Raise `v`, or use `outer = FALSE`.")
   }
@@ -93,12 +141,16 @@ check_super_learner <- function(spec) {
   }
 }
 
-independent_spec <- function(spec, formula, learners, data) {
+# `levels` are those of an outcome of classes.
+independent_spec <- function(spec, formula, learners, data, levels = NULL) {
   reserved <- c(spec$layout$weights, spec$cv$cluster)
   check_has_columns(data, c(reserved, spec$cv$strata), "data")
   planner <- new_planner(formula, names(data), reserved, has_grid = FALSE)
   spec$formula <- deparse1(formula)
-  learners <- with_defaults(learners, "learners", independent_library(spec, planner, data))
+  learners <- with_defaults(
+    learners, "learners",
+    if (is.null(levels)) independent_library(spec, planner, data) else class_library(planner)
+  )
   default <- vapply(learners, function(learner) isTRUE(learner$default), NA, USE.NAMES = FALSE)
   if (length(learners) == 0) stop_argument("learners", "at least one learner", learners)
   for (learner in learners) {
@@ -108,11 +160,17 @@ independent_spec <- function(spec, formula, learners, data) {
     }
   }
   check_limit(length(learners), max_candidates, "The number of learners")
-  learners <- lapply(learners, settle_learner, spec["loss"])
+  settle <- function(learner) {
+    if (is.null(levels)) {
+      return(settle_learner(learner, spec["loss"]))
+    }
+    class_learner(learner, length(levels))
+  }
+  learners <- lapply(learners, settle)
   spec$rule <- plan_rule(spec$rule, planner)
   roles <- rep("learner", length(learners))
   names <- candidate_names(learners, roles, prefix = FALSE)
-  population <- bind_learner(lrn_mean(), "population", planner)
+  population <- bind_learner(settle(lrn_mean()), "population", planner)
   spec$library <- list(
     shared = c(list(population), unname(Map(bind_learner, learners, names, list(planner)))),
     historical = 1L + seq_along(learners), order = seq_along(learners), names = names,
@@ -124,10 +182,14 @@ independent_spec <- function(spec, formula, learners, data) {
   }
   spec$layout$prototypes <- used_prototypes(spec$plan, data)
   spec$plan$event_levels <- event_levels(spec$plan, data)
+  spec$plan$classes <- if (!is.null(levels)) {
+    list(outcome = spec$plan$outcome, levels = levels, own = 1L)
+  }
   spec$plan <- freeze_variables(spec$plan, data, spec$layout$prototypes, "data")
+  check_row_wise(spec, data)
   check_memory(
-    c(nrow(data), row_size(spec), if (spec$outer) spec$cv$v), "the cross-validated forecasts",
-    "Use fewer folds, learners or quantiles."
+    c(nrow(data), row_size(spec), max(1, length(levels)), if (spec$outer) spec$cv$v),
+    "the cross-validated forecasts", "Use fewer folds, learners or quantiles."
   )
   spec
 }
@@ -147,29 +209,26 @@ independent_library <- function(spec, planner, data) {
   lapply(learners, replace, "default", TRUE)
 }
 
-# Two learners follow time only in that they take their rows one by one.
-needs_time <- function(learner) {
-  of_series <- learner$name == "adapter" && isTRUE(about_adapter(learner$settings)$series)
-  isTRUE(learner$tracks) || of_series || learner$follows_time && !learner$name %in% c(
-    "sgd", "quantile"
-  )
-}
-
-# A batch in which each row is a subject of its own, in the order `row`.
-independent_batch <- function(spec, data, source, columns, trouble, row = seq_len(nrow(data))) {
+# Rows that are each a subject of their own, in the order `row`.
+independent_rows <- function(spec, data, source, columns, trouble, row = seq_len(nrow(data))) {
   check_has_columns(data, columns, source)
-  n <- length(row)
-  list(
-    source = source, trouble = trouble, has_id = FALSE, given_rows = nrow(data), row = row,
-    subject = seq_len(n), old_text = spec$layout$old_text,
-    keys = as.character(seq_len(n)), age = numeric(n), horizon = 1, y = rep(NA_real_, n),
-    experienced = source != "data", tick = rep(if (source == "data") 1 else 2, n),
-    threads = spec$control$threads, seed = spec$control$seed, tau = wanted_quantiles(spec$loss),
-    columns = read_columns(data, columns, spec$layout$prototypes, source, row)
-  )
+  rows <- new_rows(as.character(seq_along(row)), seq_along(row), row, source, trouble)
+  rows[c("given", "experienced")] <- list(nrow(data), source != "data")
+  rows$columns <- read_columns(data, columns, spec$layout$prototypes, source, row)
+  rows$y <- list(rep(NA_real_, length(row)))
+  rows
 }
 
-# The rows are sorted by their content and then shuffled, so their order in `data` does not matter.
+# The training rows share the first tick, and later rows the second.
+independent_batch <- function(rows, spec) {
+  age <- numeric(length(rows$row))
+  timing <- new_timing(age + 1 + rows$experienced, age)
+  tau <- wanted_quantiles(spec$loss)
+  new_batch(rows, timing, new_origins(age), spec$control, tau, new_pass("predict"))
+}
+
+# Returns the `batch`, and each row's `fold`. The rows are sorted by their content and then
+# shuffled, so their order in `data` does not matter.
 read_training_rows <- function(spec, data, trouble, weights) {
   columns <- names(spec$layout$prototypes)
   splitters <- lapply(
@@ -181,9 +240,9 @@ read_training_rows <- function(spec, data, trouble, weights) {
     sort(as.character(spec$plan$columns$known), method = "radix"), spec$plan$columns$outcome
   )
   keys <- read_columns(data, keys, spec$layout$prototypes, "data", TRUE)
-  levels <- spec$plan$event_levels
-  if (!is.null(levels)) {
-    keys[[length(keys)]] <- match(plain_text(keys[[length(keys)]]), plain_text(levels))
+  if (!is.null(spec$plan$event_levels)) {
+    as_given <- independent_rows(spec, data, "data", spec$plan$columns$outcome, NULL)
+    keys[[length(keys)]] <- read_outcome(spec$plan, as_given)
   }
   keys <- c(keys, splitters)
   keys <- lapply(unname(keys), function(x) {
@@ -192,13 +251,18 @@ read_training_rows <- function(spec, data, trouble, weights) {
   seed_for(list(seed = spec$control$seed), NULL, "", 0, "folds")
   row <- intersect(do.call(order, c(keys, method = "radix")), check_filled_rows(data, "data"))
   row <- row[sample.int(length(row))]
-  batch <- add_outcomes(
-    independent_batch(spec, data, "data", columns, trouble, row), spec, data, weights
-  )
+  rows <- independent_rows(spec, data, "data", columns, trouble, row)
+  batch <- independent_batch(with_outcomes(rows, spec, data, weights), spec)
   batch$weight[undefined_outcomes(spec$loss, batch$y)] <- 0
-  batch$part <- assign_folds(spec$cv, splitters, row)
-  if (length(unique(batch$part[batch$weight > 0])) < spec$cv$v) {
+  if (has_classes(spec)) {
+    batch$y <- read_classes(spec$plan, rows)
+    fold <- class_folds(spec$cv, splitters, row, batch$y)
+    check_class_counts(spec, batch, fold)
+  } else {
+    fold <- assign_folds(spec$cv, splitters, row)
+  }
+  if (length(unique(fold[batch$weight > 0])) < spec$cv$v) {
     stop_posl("empty_data", "A fold has no outcome to learn from.", "Lower `v`.", argument = "data")
   }
-  batch
+  list(batch = batch, fold = fold)
 }

@@ -85,3 +85,11 @@ free_in_each <- function(parts, bound, free = character()) {
   }
   list(free = free, bound = bound)
 }
+
+# Calls `fn` with `defaults`, which the user's `settings` override. The data stays a name in the
+# call.
+call_with_settings <- function(fn, defaults, settings) {
+  arguments <- c(defaults[setdiff(names(defaults), names(settings))], settings)
+  symbols <- lapply(stats::setNames(nm = names(arguments)), as.symbol)
+  eval(as.call(c(quote(.fn), symbols)), c(arguments, .fn = fn), baseenv())
+}

@@ -141,7 +141,8 @@ check_package <- function(packages, user) {
   for (package in packages) {
     if (requireNamespace(package, quietly = TRUE)) next
     install <- sprintf("install.packages(\"%s\")", package)
-    if (package == "sl3") install <- "remotes::install_github(\"tlverse/sl3\")"
+    home <- c(sl3 = "tlverse/sl3", tsDyn = "MatthieuStigler/tsDyn/tsDyn")[package]
+    if (!is.na(home)) install <- sprintf("remotes::install_github(\"%s\")", home)
     stop_posl(
       "missing_package", sprintf("%s needs the package %s.", user, package),
       sprintf("Install it with `%s`.", install),
@@ -149,3 +150,42 @@ check_package <- function(packages, user) {
     )
   }
 }
+
+# For a list whose fields are the columns of one table.
+check_table <- function(table, fields) {
+  sizes <- lengths(table)
+  if (length(sizes) != fields || any(sizes != sizes[1])) stop_damaged()
+  table
+}
+
+check_rate <- function(rate, arg, grid = NULL) {
+  if (is.null(rate)) {
+    return(NULL)
+  }
+  if (!is.null(grid)) stop_argument("grid", sprintf("NULL when `%s` is given", arg), grid)
+  check_number(rate, arg, min = 0, open = "min")
+}
+
+check_duration <- function(x, arg, zero = FALSE) {
+  if (!is.character(x)) {
+    return(check_span(x, arg, zero))
+  }
+  parts <- regmatches(
+    x[1], regexec("^ *([1-9][0-9]*)? *([a-z]+?)s? *$", x[1], perl = TRUE)
+  )[[1]]
+  if (length(x) != 1 || !parts[3] %in% c(names(time_units), if (arg == "step") "weekday")) {
+    stop_argument(arg, "a number, a difftime, or text such as \"month\" or \"15 mins\"", x)
+  }
+  count <- if (nzchar(parts[2])) as.double(parts[2]) else 1
+  if (parts[3] == "weekday") {
+    return(structure(as.difftime(count, units = "days"), weekdays = count))
+  }
+  span <- as.difftime(count * time_units[[parts[3]]], units = "secs")
+  structure(span, months = if (time_units[[parts[3]]] > 604800) as.double(span) / 2629746)
+}
+
+# Each unit's length in seconds; that of a month is its mean.
+time_units <- c(
+  sec = 1, second = 1, min = 60, minute = 60, hour = 3600, day = 86400, week = 604800,
+  month = 2629746, quarter = 7889238, year = 31556952
+)

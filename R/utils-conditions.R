@@ -11,10 +11,10 @@
 #' | `posl_error_empty_data` | The data has no rows. |
 #' | `posl_error_missing_column` | A column that the fit needs is absent. |
 #' | `posl_error_column_type` | A column has the wrong type, or another type than before. |
-#' | `posl_error_outcome_type` | The outcome is neither numbers nor of two levels. |
+#' | `posl_error_outcome_type` | The outcome is neither numbers nor classes, or has a new class. |
 #' | `posl_error_value` | An id, time, weight or outcome is not allowed. |
-#' | `posl_error_duplicate_time` | A subject has two rows at one time. |
-#' | `posl_error_time_order` | A row is older than its subject's last. |
+#' | `posl_error_duplicate_time` | A subject has two rows at one time, or a forecast is repeated. |
+#' | `posl_error_time_order` | A row is older than its subject's last, and too late. |
 #' | `posl_error_shape` | Outcomes, experts and activations do not fit together. |
 #' | `posl_error_callback` | A custom loss, rule or reader failed, or gave something unusable. |
 #' | `posl_error_limit` | The input is beyond one of the [posl_limits]. |
@@ -24,13 +24,19 @@
 #' | `posl_error_worker` | A worker died, or has another version of posl. |
 #' | `posl_error_state` | The fit is damaged, or is of a newer format. |
 #'
+#' An error about rows lists all of them in `row`, with their subjects in `subject`. If the call
+#' can do without them, it also has the class `posl_error_rows`; see `bad_rows` in [posl_control()].
+#'
 #' Trouble that stays local does not stop a call: a missing outcome, a value that is wild or not
-#' finite, a factor level not seen before, a doubtful id, a learner that fails or warns. One warning
-#' of class `posl_warning_trouble` sums it up. Its field `trouble` is a data frame with a line for
-#' each kind, whose column `row` lists all the rows.
+#' finite, a factor level not seen before, a doubtful id, a time far beyond all others, a row that
+#' was skipped, a learner that fails or warns. One warning of class `posl_warning_trouble` sums it
+#' up. Its field `trouble` is a data frame with a line for each kind, whose column `row` lists all
+#' the rows.
+#'
 #' `posl_warning_unused` names a setting that has no effect, `posl_warning_experts` a change in the
 #' experts' names that may be a mistake, `posl_warning_target` features that [sim_target()] could
-#' not reach, and `posl_warning_text` a covariate of text that may be codes or numbers.
+#' not reach, and `posl_warning_text` a covariate of text that may be codes or numbers, or dates or
+#' numbers in another notation than before.
 #'
 #' @name posl_conditions
 #' @examples

@@ -18,23 +18,27 @@ worker_count <- function(distribute) {
 share_out <- function(items, fn, batch, ...) {
   workers <- min(worker_count(batch$distribute), length(items))
   if (workers <= 1) {
-    outlets <- list(trouble = batch$trouble, traces = batch$traces, distribute = batch$distribute)
+    outlets <- list(
+      trouble = batch$trouble, traces = batch$traces, memo = batch$memo,
+      distribute = batch$distribute
+    )
     return(lapply(items, fn, outlets, ...))
   }
   hands <- split.default(seq_along(items), rep_len(seq_len(workers), length(items)))
   jobs <- lapply(hands, function(hand) {
     list(
       items = items[hand], fn = fn, arguments = list(...), traced = !is.null(batch$traces),
-      version = posl_version()
+      memo = batch$memo, version = posl_version()
     )
   })
   results <- vector("list", length(items))
   results[unlist(hands)] <- unlist(run_futures(jobs), recursive = FALSE)
   for (result in results) {
     merge_trouble(batch$trouble, result$notes)
-    for (note in result$traces) batch$traces$notes <- pile_push(batch$traces$notes, note)
+    if (length(result$memo) > 0) list2env(result$memo, batch$memo)
+    for (note in result$traces) batch$traces$notes <- chunked_append(batch$traces$notes, note)
   }
-  stats::setNames(lapply(results, `[[`, "value"), names(items))
+  stats::setNames(pluck(results, "value"), names(items))
 }
 
 posl_version <- function() paste(getNamespaceVersion("posl"), "with format", fit_format)
@@ -69,13 +73,25 @@ run_job <- function(job) {
   rng <- save_rng()
   on.exit(restore_rng(rng))
   lapply(job$items, function(item) {
-    outlets <- list(trouble = new_trouble(), traces = if (job$traced) new.env(), distribute = FALSE)
+    outlets <- list(
+      trouble = new_trouble(), traces = if (job$traced) new.env(), memo = job$memo,
+      distribute = FALSE
+    )
+    known <- names(job$memo)
     value <- call_with_settings(
       job$fn, c(list(item = item, outlets = outlets), job$arguments), list()
     )
-    traces <- lapply(pile_items(outlets$traces$notes), function(note) {
+    traces <- lapply(chunked_items(outlets$traces$notes), function(note) {
       if (is.null(item[["rows"]])) note else replace(note, "at", list(item[["rows"]][note$at]))
     })
-    list(value = value, notes = outlets$trouble$notes, traces = traces)
+    memo <- if (!is.null(job$memo)) mget(setdiff(names(job$memo), known), job$memo)
+    list(value = value, notes = outlets$trouble$notes, traces = traces, memo = memo)
   })
 }
+
+# A batch to be sent: without its outlets, and without what only earlier stages read.
+bare_batch <- function(batch) {
+  replace(batch, c("trouble", "traces", "memo", "joint", "columns", "readings"), list(NULL))
+}
+
+with_outlets <- function(batch, outlets) replace(batch, names(outlets), outlets)

@@ -5,11 +5,12 @@
 #'
 #' | What | At most |
 #' |---|---|
-#' | Experts in a mixture | 100,000; 2,000 for convex, non-negative and ridge weights |
+#' | Experts, or a table's models | 100,000; 2,000 for convex, non-negative and ridge weights |
 #' | Learners and ensembles in a fit | 500 |
 #' | Outcomes | 100; 30 for [lrn_mtgp()] |
 #' | Quantiles, and levels of intervals | 1,000 |
 #' | Horizon | 1,000 |
+#' | Distinct horizons in a table of forecasts | 1,000 |
 #' | Outcomes times horizons times quantiles | 100,000 |
 #' | A lag, or the length of a rolling window | 10,000 |
 #' | Lags and summaries | 1,000 |
@@ -46,41 +47,7 @@ check_memory <- function(sizes, what, mend) {
   check_limit(prod(as.double(sizes)), max_numbers, paste("The count of numbers in", what), mend)
 }
 
-# Whether a rule keeps a number for each pair of its experts.
-is_quadratic <- function(rule) {
-  grepl("^(convex|nnls|ridge)", rule$name) || any(vapply(rule$members, is_quadratic, NA))
-}
+# As kLargest in the core.
+largest_value <- 1e70
 
-# About how many numbers a rule keeps for one series. A grid has a copy for each of its points.
-rule_state_size <- function(rule, experts) {
-  copies <- prod(pmax(1, lengths(rule$vectors[c("rates", "mixing")])))
-  copies * experts * if (is_quadratic(rule)) experts / 2 else 1
-}
-
-# The numbers that a fit computes for one row, and those of them that it logs.
-row_size <- function(spec, keep = "all") {
-  each <- switch(keep,
-    all = 2 + 2 * length(spec$library$names),
-    forecasts = 2,
-    none = 0
-  )
-  each * output_count(spec)
-}
-
-output_count <- function(spec) as.double(lane_count(spec)) * quantile_count(spec$loss)
-
-# The stages see `slice` of the rows at once, and the log takes as much of all as `keep` says.
-check_rows_fit <- function(spec, rows, slice = length(rows$row), keep = "none") {
-  n <- length(rows$row)
-  check_memory(
-    max(min(n, slice) * row_size(spec), n * row_size(spec, keep)), "the results",
-    "Give fewer rows at a time, keep less with `posl_control(keep = )`, or ask for fewer forecasts."
-  )
-  if (length(rows$keys) > 1 && any(is.finite(spec$pooling$strengths))) {
-    size <- rule_state_size(spec$rule, length(spec$library$names))
-    check_memory(
-      c(length(rows$keys), output_count(spec), size), "the subjects' weights",
-      "Use fewer learners or `pool_full()`, or cut the subjects into `posl_partitions()`."
-    )
-  }
-}
+max_look_back <- 10000

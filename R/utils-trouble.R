@@ -5,8 +5,10 @@ new_trouble <- function() {
   trouble
 }
 
-# `at` are positions in `batch`; `detail` is kept from the first note of its kind.
+# `at` are positions in `batch`; `detail` is kept from the first note of its kind. Rows that are
+# replayed have no number, and were reported when they came.
 note_trouble <- function(batch, what, at, detail = NULL) {
+  if (length(at) > 0) at <- at[!is.na(batch$row[at])]
   if (length(at) == 0) {
     return(invisible())
   }
@@ -54,4 +56,24 @@ report_trouble <- function(trouble) {
   lines <- ifelse(is.na(table$detail), lines, paste(lines, table$detail))
   lines <- stats::setNames(lines, rep("*", length(lines)))
   warn_posl("trouble", c("Some rows needed a fallback.", lines), trouble = table)
+}
+
+# Stops if `bad` holds for any row, and names the first in the user's order. `problem` and `mend`
+# are only evaluated then, and may be functions of that row's position.
+stop_at_row <- function(class, rows, bad, column, problem, mend, value = NULL) {
+  if (!any(bad)) {
+    return(invisible())
+  }
+  at <- which(bad)
+  # A row from an earlier call was fine until its subject's new rows came.
+  if (all(is.na(rows$row[at]))) at <- which(rows$subject %in% rows$subject[at])
+  at <- at[order(rows$row[at], na.last = NA)]
+  at <- at[!duplicated(rows$row[at])]
+  more <- if (length(at) > 1) sprintf(", and in %s more", counted(length(at) - 1, "row")) else ""
+  at_row <- function(text) if (is.function(text)) text(at[1]) else text
+  stop_posl(
+    c(class, "rows"), sprintf("%s %s%s.", at_row(problem), locate(rows, at[1]), more), at_row(mend),
+    argument = rows$source, column = column, row = rows$row[at], value = value[at[1]],
+    subject = if (rows$has_id) rows$keys[rows$subject[at]]
+  )
 }

@@ -27,7 +27,8 @@ rows of another task are new. \verb{$fit_object} is the \code{posl()} fit.
 \details{
 \code{Lrnr_posl_meta$new(rule = rule_convex(), loss = loss_square())} makes a metalearner for
 \code{sl3::Lrnr_sl}, from any rule and any loss with at most one quantile. With \code{\link[=loss_pinball]{loss_pinball()}}, the
-weights of \code{rule_convex()} are exact.
+weights of \code{rule_convex()} are exact. On a categorical task they minimise the multinomial log
+loss.
 
 Both need sl3, and work with \code{sl3::make_learner()}.
 }

@@ -11,14 +11,13 @@ cv_folds(cv, data, id = NULL, time = NULL, by = c("time", "age"), seed = 1)
 
 \item{data}{A data frame with a row for each subject and time. A tsibble, \code{ts}, \code{zoo} or \code{xts}
 series or an sl3 task also gives the \code{id}, \code{time} and \code{weights} that it has. Several keys
-become one id, a series' index is called \code{time}, and an index of weeks, months or quarters sets
-\code{step}.}
+become one id and come back as columns of their own too, a series' index is called \code{time}, and
+an index of weeks, months or quarters sets \code{step}.}
 
 \item{id}{The name of the column that tells subjects apart, or \code{NULL} for one series.}
 
-\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or of ISO 8601 text
-(in UTC unless it has an offset), or \code{NULL} if each subject's rows are in order and equally
-spaced.}
+\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or of times as text
+(see \code{vignette("input")}), or \code{NULL} if each subject's rows are in order and equally spaced.}
 
 \item{by}{What the scheme counts: \code{"time"} for the distinct time stamps of all subjects, or
 \code{"age"} for each subject's own rows.}

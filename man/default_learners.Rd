@@ -37,6 +37,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

@@ -9,17 +9,22 @@
 \alias{coef.posl_fit}
 \title{Forecasts, candidates and weights of a fit}
 \usage{
-\method{fitted}{posl_fit}(object, ..., type = c("response", "interval"))
+\method{fitted}{posl_fit}(
+  object,
+  ...,
+  type = c("response", "interval"),
+  scale = c("formula", "original")
+)
 
 \method{residuals}{posl_fit}(object, ...)
 
 candidates(object, ...)
 
-\method{candidates}{posl_fit}(object, ..., learner = NULL)
+\method{candidates}{posl_fit}(object, ..., learner = NULL, newdata = NULL)
 
-\method{weights}{posl_fit}(object, ..., learner = NULL)
+\method{weights}{posl_fit}(object, ..., learner = NULL, newdata = NULL)
 
-\method{coef}{posl_fit}(object, ..., learner = NULL)
+\method{coef}{posl_fit}(object, ..., learner = NULL, subject = NULL)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
@@ -30,15 +35,22 @@ candidates(object, ...)
 of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by the
 outcome's name or \verb{_h2} if there are several outcomes or horizons.}
 
+\item{scale}{\code{"formula"} for the scale of the formula's left side, or \code{"original"}.}
+
 \item{learner}{\code{NULL}, or the name of an \code{\link[=lrn_growing]{lrn_growing()}} in the library, to get the columns of
-its experts in the order they joined. For \code{coef()}, the name of a historical
-\code{\link[=lrn_dlm]{lrn_dlm()}}, \code{\link[=lrn_gp]{lrn_gp()}} or \code{\link[=lrn_mtgp]{lrn_mtgp()}}, to get a list of its parameters in the
+its experts in the order they joined. For \code{coef()}, the name of a regression. Or that of a
+historical \code{\link[=lrn_dlm]{lrn_dlm()}}, \code{\link[=lrn_gp]{lrn_gp()}} or \code{\link[=lrn_mtgp]{lrn_mtgp()}}, to get a list of its parameters in the
 outcomes' units.}
+
+\item{newdata}{\code{NULL}, or a data frame of rows to forecast.}
+
+\item{subject}{\code{NULL} for all subjects, or the id of one.}
 }
 \value{
 \code{fitted()} and \code{residuals()} return a vector. \code{candidates()} and \code{weights()} return a
 matrix with a column for each learner, and \code{coef()} one with a row for each subject. With
-several outcomes, horizons or quantiles, each gains one last dimension for them.
+several outcomes, horizons or quantiles, each gains one last dimension for them. The
+coefficients of a historical learner, or of one subject, are a named vector.
 }
 \description{
 \code{fitted()} gives the forecast that was made for each row before its outcome was seen, and
@@ -47,10 +59,29 @@ which are missing where it slept, and \code{weights()} the weights that combined
 those of \code{data} and then of each update, in the order they were given.
 }
 \details{
-\code{coef()} gives the weights that each subject's next forecast would use.
+With \code{newdata}, \code{candidates()} and \code{weights()} are those behind
+\link[=update.posl_fit]{predict()}'s forecasts of these rows.
+
+\code{coef()} gives the weights that each subject's next forecast would use. With \code{learner}, it gives
+the coefficients that this regression would use, in the units of the formula's terms and as
+\code{\link[=lm]{lm()}} or \code{\link[=glm]{glm()}} would report them. The default learners without units have none.
 }
+\section{The original scale}{
+
+A fit of \code{log(y) ~ ...} forecasts the logarithm. With \code{scale = "original"} the result is for \code{y}
+itself. That undoes \code{log()}, \code{log1p()}, \code{log2()}, \code{log10()}, \code{sqrt()}, other roots, \code{asinh()},
+\code{qlogis()}, \code{qnorm()}, and shifts and multiples by a number, as in \code{log(y + 0.5)}. For
+\code{log(cases / population)} it gives the ratio.
+
+Quantiles and bounds are turned back exactly. A mean needs more, since the exponential of a mean
+logarithm is lower than the mean: by 40\% if the errors have a standard deviation of 1. So the
+mean is taken over the errors of earlier forecasts, the subject's own together with some of the
+population's. Those come from the log, so \code{keep} must not be \code{"none"}.
+}
+
 \examples{
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, id = "Chick", time = "Time")
 head(cbind(outcome = ChickWeight$weight, ensemble = fitted(fit), candidates(fit)))
 round(head(coef(fit)), 2)
+coef(fit, learner = "own_regression", subject = "21")
 }

@@ -4,39 +4,81 @@
 \alias{forecast.posl_fit}
 \title{Forecast the next steps of every subject}
 \usage{
-\method{forecast}{posl_fit}(object, h = NULL, newdata = NULL, ...)
+\method{forecast}{posl_fit}(
+  object,
+  h = NULL,
+  newdata = NULL,
+  ...,
+  scale = c("formula", "original")
+)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
 
-\item{h}{A whole number of steps, or \code{NULL} for the fit's largest horizon.}
+\item{h}{A whole number of steps, or \code{NULL} to reach the fit's largest horizon. It may also be
+a length of time, as a \code{difftime} or text such as \code{"2 hours"}: that is every step within it on
+a regular grid, and otherwise one row at its end.}
 
 \item{newdata}{\code{NULL}, or a data frame of the future rows to forecast instead, with the id, the
-time and the columns that are known in advance. A subject's first row is one step ahead, its
-second two, and so on.}
+time and the columns that are known in advance.}
 
 \item{...}{Must be empty.}
+
+\item{scale}{\code{"formula"} for the scale of the formula's left side, or \code{"original"}.}
 }
 \value{
 A data frame with the id and time in their own names and classes, \code{horizon} and
 \code{forecast}, or a column such as \code{q0.9} for each of several quantiles, then the bounds of any
 intervals. With several outcomes, each has these columns under its own name. It has \code{h} rows
-for each subject of the stream, or the rows of \code{newdata}.
+for each subject of the stream, or the rows of \code{newdata}. Its class \code{posl_forecast} gives it a
+\link[=plot.posl_forecast]{plot()}.
 }
 \description{
-Steps up to the fit's largest \code{horizon} are direct forecasts, by the learners and weights of the
-nearest horizon that reaches them. Further steps are recursive: the forecasts so far stand in for
-the outcomes. Direct forecasts are scored and usually better, so fit with \code{horizon = 1:h} when
-the far steps matter. Quantiles and intervals are direct only.
+On a regular grid of times, a row's \code{horizon} is the number of steps from its subject's last
+outcome to its time. For irregular readings it is the row's place among the subject's future
+rows. But if the fit's horizons are lengths of time, it is the time since the last outcome, in
+their unit, and every row is forecast directly.
 }
 \details{
+A horizon that the fit was made with has a direct forecast. If horizon 1 is among them, the steps
+in between follow its recursion, bent so as to meet the direct forecasts. Otherwise they blend
+the horizons on both sides or, in a fit with a season, take the next one from an earlier origin,
+so that its lags stay in phase.
+
+Further steps are recursive: the forecasts so far stand in for the outcomes, except
+that \code{\link[=lrn_smooth]{lrn_smooth()}} and \code{\link[=lrn_seasonal]{lrn_seasonal()}} look ahead from the real ones. Direct forecasts are
+scored and calibrated, so fit with \code{horizon = 1:h} when the far steps matter. If \code{newdata} has
+future values of a covariate that the formula looks back at, the forecasts are recursive, so as
+to use them.
+
+A recursion compounds its errors, so with the default library and weights the far steps lean
+toward the forecast of \code{own_smooth}. They lean half way if it has done as well as the ensemble
+for the subject, and not at all if it has clearly done worse.
+
+Beyond the fitted horizons, quantiles and intervals are widened by how far an error at one step
+carries into the later ones. That needs quantiles on both sides of the median.
+
 A recursion can run away. So with the fit's \code{guard}, a recursive forecast stays within what the
 subject's range, typical change and recent rate of growth allow, and a warning says if it had to
 be held back.
 
-Without \code{newdata}, the future times are \code{step} apart or, without \code{step}, as far apart as the
-subject's recent rows typically were. Columns that are known in advance keep their last values.
+Without \code{newdata}, the future times follow the data's calendar or, for irregular readings, are as
+far apart as the subject's recent rows typically were. A column that is known in advance, but not
+given, keeps its last value. If it has ever changed within a subject, a warning says so.
 }
+\section{The original scale}{
+
+A fit of \code{log(y) ~ ...} forecasts the logarithm. With \code{scale = "original"} the result is for \code{y}
+itself. That undoes \code{log()}, \code{log1p()}, \code{log2()}, \code{log10()}, \code{sqrt()}, other roots, \code{asinh()},
+\code{qlogis()}, \code{qnorm()}, and shifts and multiples by a number, as in \code{log(y + 0.5)}. For
+\code{log(cases / population)} it gives the ratio.
+
+Quantiles and bounds are turned back exactly. A mean needs more, since the exponential of a mean
+logarithm is lower than the mean: by 40\% if the errors have a standard deviation of 1. So the
+mean is taken over the errors of earlier forecasts, the subject's own together with some of the
+population's. Those come from the log, so \code{keep} must not be \code{"none"}.
+}
+
 \examples{
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", horizon = 1:2)
 head(forecast(fit, h = 3))

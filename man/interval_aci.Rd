@@ -62,6 +62,12 @@ the scores, and after a hit for a lower one, so that the long-run coverage is \c
 \item \code{interval_dtaci()}: runs that for several step sizes, and follows those that did best lately.
 }
 
+At horizon \code{h}, or under as long a delay, one surprise causes up to \code{h} misses. So each counts as
+\code{1 / h} of one, and the subject borrows \code{h} times as many scores.
+
+In \code{\link[=posl]{posl()}}, the width also follows the time since the subject's last outcome. How much a longer
+gap widens it is learned from the errors of all subjects.
+
 For independent rows, in \code{\link[=super_learner]{super_learner()}}:
 \itemize{
 \item \code{interval_split()}: split conformal. The ensemble that was fitted without the first fold gives

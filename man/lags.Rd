@@ -50,11 +50,16 @@ These terms look back within the subject, from the forecast's origin: at horizon
 reading three rows back. They have a meaning only inside the formula of \code{\link[=posl]{posl()}} or of a learner,
 where they can be transformed and crossed like any other term.
 }
+\details{
+They are the only way to use other rows. Code that looks along a column, such as \code{lag(x, 1)},
+\code{cumsum(x)} or \code{x - mean(x)}, would see the future or another subject, and is an error.
+}
 \section{What is counted}{
 
 Without \code{step}, \code{k} and \code{n} count readings, and a missing value is not a reading. With \code{step},
 they count steps of the time grid. A lag that falls in a gap then takes the reading before the
-gap, and a column \code{gap(...)} is 1. A window without readings holds the last reading before it.
+gap, and a column \code{gap(...)} is 1. But a lag of whole seasons first tries the season before.
+A window without readings holds the last reading before it.
 \code{reported()} needs \code{step}. It is 1 if there was a reading \code{k} steps back and otherwise 0, so
 \code{I(reported(x, 1) * lags(x, 1))} is a lag with zeros in the gaps.
 }
@@ -75,5 +80,6 @@ fit <- posl(
 risk(fit)
 }
 \seealso{
-\code{\link[=group_mean]{group_mean()}} for the readings of other subjects.
+\code{\link[=group_mean]{group_mean()}} for the readings of other subjects, and \link{posl_seasons} for terms that
+belong to the time being forecast.
 }

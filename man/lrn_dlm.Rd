@@ -16,52 +16,62 @@ lrn_dlm(
 )
 }
 \arguments{
-\item{states}{\code{NULL}, or a whole number up to 50. \code{NULL} is two for each outcome as a historical
-learner and one as an individual learner, and at most 12.}
+\item{states}{The number of hidden states, a whole number up to 50. \code{NULL} gives a historical
+learner two for each outcome and an individual learner one for each, but at most 12 in all.}
 
-\item{penalty}{A number of at least 0, in units of log-likelihood. To find the rank of a system,
-try about a tenth of the number of rows, and 200 \code{iterations}.}
+\item{penalty}{A number of at least 0. This multiple of the sum of the singular values of \code{A} is
+subtracted from the log-likelihood. To find out how many states the data need, try about a
+tenth of the number of rows, with 200 \code{iterations}.}
 
 \item{...}{Must be empty.}
 
-\item{step}{The spacing of the grid, as a \code{difftime} or a number in the units of time. \code{NULL} is
+\item{step}{The length of one step, as a \code{difftime} or a number in the units of time. \code{NULL} is
 the fit's \code{step}, or else the median gap between readings.}
 
 \item{iterations}{A whole number: the most iterations of EM.}
 
-\item{tolerance}{A number of at least 0. EM stops when it gains less than this for each value.}
+\item{tolerance}{A number of at least 0. EM stops when an iteration raises its objective by less
+than this amount per observed value.}
 
-\item{prior}{A number of at least 0: how many readings' worth of a prior keep a fit to few
-readings sane. With 0 and no penalty, the fit is by maximum likelihood.}
+\item{prior}{A number of at least 0: the strength of a prior that keeps a fit to few readings
+stable, as a number of readings. With \code{prior = 0} and \code{penalty = 0}, the fit is by maximum
+likelihood.}
 
-\item{refit}{\code{NULL}, or a whole number: how many new rows call for a new fit. With \code{NULL} it is
-fitted whenever the rows have grown by half. \code{Inf} keeps the first fit, such as that to
-\code{history}.}
+\item{refit}{A whole number: the model is fitted again after this many new rows. With \code{NULL} it
+is fitted again whenever the number of rows has grown by half. \code{Inf} keeps the first fit, such
+as that to \code{history}.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-A state-space model of all the fit's outcomes together: hidden states move as
-\verb{z[t] = A z[t - 1] + noise}, and the outcomes are \verb{C z[t] + noise}. It is fitted by EM with a
-penalty on the nuclear norm of \code{A}, which shuts down states that are not needed. This is the rDLM
-of Liu and Hauskrecht (2017). The Kalman filter forecasts any future time, from whichever
-outcomes were seen, and gives normal quantiles under \code{\link[=loss_pinball]{loss_pinball()}}.
+A state-space model of all the fit's outcomes together. Use it when several outcomes move
+together, such as a patient's lab values, and some are missing at each visit. It forecasts any
+future time from whichever outcomes were seen. Under \code{\link[=loss_pinball]{loss_pinball()}} it gives the quantiles of
+its normal predictive distribution.
 }
 \details{
-Irregular times are put on a grid without looking ahead: the gap since the subject's last reading
-is rounded to a whole number of steps, at least one, and nothing is interpolated. The outcomes'
-noises are independent; what they share is in the states.
+A few hidden states \code{z} move as \verb{z[t] = A z[t - 1] + noise}, and the outcomes are
+\verb{C z[t] + noise}. The outcomes' noises are independent, so all that the outcomes share is in the
+states. The model is fitted by EM and forecasts by the Kalman filter. A penalty on the sum of the
+singular values of \code{A} shuts down states that are not needed. This is the regularised dynamic
+linear model (rDLM) of Liu and Hauskrecht (2017).
+
+The model moves in equal steps, but readings may come at any times. With a step of 7 days, a
+reading 20 days after the subject's last is taken to be 3 steps later. In general the gap is
+rounded to a whole number of steps, and is at least one. Nothing is interpolated, since that
+would use later readings.
 }
 \section{Roles}{
 
-As a historical learner, its parameters are fitted to all subjects, and each subject's own
-readings then steer its forecasts. A fit takes up to 10,000 rows, of the subjects seen last;
-\code{coef(fit, learner = )} gives it. As an individual learner it is fitted to the subject's last 200
-readings alone.
+As a historical learner, it has one set of parameters for all subjects, and forecasts each
+subject from that subject's own readings. The parameters are fitted to at most 10,000 rows, those
+of the subjects seen last. \code{coef(fit, learner = )} returns them. As an individual learner, it is
+fitted to the subject's last 200 readings alone.
 
-It uses only the times and the outcomes, not the formula's terms. Rows of weight 0 are left out,
-and the others count the same. Skewed outcomes are better forecast as logarithms.
+It uses only the times and the outcomes, and ignores the right side of the formula. Rows of
+weight 0 are left out, and all others count equally. The model is normal, so skewed outcomes are
+better forecast as logarithms.
 }
 
 \examples{
@@ -99,6 +109,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

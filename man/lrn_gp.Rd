@@ -23,52 +23,66 @@ lrn_mtgp(
 )
 }
 \arguments{
-\item{kernel}{\code{"matern32"}, \code{"matern52"}, \code{"matern12"} or \code{"squared_exponential"}.}
+\item{kernel}{How the correlation falls with distance. From the roughest curves to the smoothest:
+\code{"matern12"}, \code{"matern32"} (the default), \code{"matern52"} or \code{"squared_exponential"}.}
 
 \item{...}{Must be empty.}
 
-\item{window}{A whole number of readings.}
+\item{window}{A whole number of readings; see the section on cost.}
 
-\item{level}{\code{TRUE} to give each subject a level of its own, \code{FALSE} to have all return to the
-population's mean. An individual learner's level is always the subject's mean.}
+\item{level}{With \code{TRUE}, forecasts far ahead return to a level that is the subject's own. With
+\code{FALSE} they return to the population's mean. An individual learner always returns to the
+subject's mean.}
 
-\item{refit}{\code{NULL}, or a whole number: how many new rows call for a new fit. With \code{NULL} it is
-fitted whenever the rows have grown by half. \code{Inf} keeps the first fit, such as that to
-\code{history}.}
+\item{refit}{A whole number: the model is fitted again after this many new rows. With \code{NULL} it
+is fitted again whenever the number of rows has grown by half. \code{Inf} keeps the first fit, such
+as that to \code{history}.}
 
-\item{shared_noise}{\code{TRUE} to let the noises of one row's outcomes be correlated, as those of
-pressures from one cuff are. The paper's model has neither this nor \code{level}.}
+\item{shared_noise}{\code{TRUE} to let the noises of one row's outcomes be correlated, as those of two
+pressures from one cuff are. The paper's model has \code{FALSE} here and for \code{level}.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-\code{lrn_gp()} takes each outcome on its own. \code{lrn_mtgp()} takes all the fit's outcomes together,
-with a free-form covariance between them, so a reading of one informs the others. Both are fitted
-by marginal likelihood, take times as they come, forecast any future time, and give normal
-quantiles under \code{\link[=loss_pinball]{loss_pinball()}}. They are the GP and MTGP of Liu and Hauskrecht (2017).
+These models take a subject's series to be a curve in time, plus noise. Readings that are close
+in time are alike, and the models learn how fast that likeness fades. So they suit readings at
+irregular times, and can forecast any future time. Under \code{\link[=loss_pinball]{loss_pinball()}} they give the quantiles
+of their normal predictive distribution.
 }
 \details{
-The covariance of two values is \code{signal * kernel(distance / length)}, plus \code{level} if they are of
-one subject, plus \code{noise} if they are of one row. A weak prior keeps a fit to a few readings
-sane.
+\code{lrn_gp()} models each outcome on its own. \code{lrn_mtgp()}, the multi-task process, models all the
+fit's outcomes together, with an unrestricted covariance matrix between them. A reading of one
+outcome then informs the forecasts of the others. They are the GP and MTGP of Liu and Hauskrecht
+(2017).
+
+Two values of one subject that are a time \code{distance} apart have the covariance
+\code{signal * kernel(distance / length) + level}. Here \code{signal} is the variance of the curve,
+\code{length} is its time scale, and \code{level} is the variance of the subjects' long-run levels. Values
+of the same row also have the covariance \code{noise}. These parameters are fitted by marginal
+likelihood, with a weak prior that keeps a fit to few readings stable.
 }
 \section{Cost}{
 
-A forecast uses the subject's last \code{window} to \code{1.5 * window} readings, or all if there are
-fewer. A fit cuts longer series into independent windows. So the time for a row is bounded, and
-grows with the square of \code{window} times the outcomes, which may be at most 1,000.
+An exact Gaussian process slows down as a series grows. So a forecast uses only the subject's
+latest readings: between \code{window} and \code{1.5 * window} of them, or all if there are fewer. To fit
+the parameters, long series are cut into windows that count as independent.
+
+The time for a row therefore does not grow with the series. It grows with the square of the
+number of values in a window, which is \code{window} times the number of outcomes modelled together.
+That number may be at most 1,000.
 }
 
 \section{Roles}{
 
-As a historical learner, its parameters are fitted to all subjects, and each subject's own
-readings then steer its forecasts. A fit takes up to 10,000 rows, of the subjects seen last;
-\code{coef(fit, learner = )} gives it. As an individual learner it is fitted to the subject's last 200
-readings alone.
+As a historical learner, it has one set of parameters for all subjects, and forecasts each
+subject from that subject's own readings. The parameters are fitted to at most 10,000 rows, those
+of the subjects seen last. \code{coef(fit, learner = )} returns them. As an individual learner, it is
+fitted to the subject's last 200 readings alone.
 
-It uses only the times and the outcomes, not the formula's terms. Rows of weight 0 are left out,
-and the others count the same. Skewed outcomes are better forecast as logarithms.
+It uses only the times and the outcomes, and ignores the right side of the formula. Rows of
+weight 0 are left out, and all others count equally. The model is normal, so skewed outcomes are
+better forecast as logarithms.
 }
 
 \examples{
@@ -106,6 +120,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

@@ -18,57 +18,73 @@ lrn_growing(
 )
 }
 \arguments{
-\item{learner}{A learner, or a list of them for several new experts each epoch. All must be
-native, or all written in R.}
+\item{learner}{A learner, or a list of learners to add one of each in every epoch. Either all are
+native, such as \code{\link[=lrn_glm]{lrn_glm()}}, or all are written in R, as adapters and those of \code{\link[=new_learner]{new_learner()}}
+are.}
 
-\item{epoch}{A whole number, the length of an epoch.}
+\item{epoch}{A whole number: how many rows, or time stamps, pass between two newcomers.}
 
 \item{...}{Must be empty.}
 
 \item{eta}{\code{NULL}, or a positive number: the learning rate.}
 
-\item{alpha}{\code{NULL}, or a number from 0 to 1.}
+\item{alpha}{\code{NULL}, or a number from 0 to 1: the share of the weight that is spread evenly.}
 
-\item{entry}{\code{NULL}, or a number of at least 0: a newcomer's weight as a share of the total, in
-place of its even part of \code{alpha}.}
+\item{entry}{\code{NULL}, or a number of at least 0: a newcomer's first weight, as a share of the
+total. With \code{NULL} it starts with just its part of \code{alpha}.}
 
-\item{n, switches}{\code{NULL}, or whole numbers: the length of the series, and the most switches of
-the sequences of experts to compete with. They take the place of \code{eta} and \code{alpha}.}
+\item{n, switches}{\code{NULL}, or whole numbers: the length of the series, and how many times the best
+expert may change in it. Give these or \code{eta} and \code{alpha}, not both.}
 
-\item{largest_loss}{With \code{n} and \code{switches}, a positive number that losses are divided by, since
-the corollary needs them between 0 and 1. \code{NULL} takes the widest spread of losses so far.}
+\item{largest_loss}{Only with \code{n} and \code{switches}: a positive number by which losses are divided,
+since the corollary needs them to lie between 0 and 1. \code{NULL} takes the largest difference so
+far between two experts' losses in one row.}
 
-\item{cap}{\code{Inf}, or a whole number: how many experts of each learner may live in each doubling
-of age. The first lives for ever, and one that leaves hands its weight to the next older.}
+\item{cap}{\code{Inf}, or a whole number that thins out old experts. For each learner, about \code{cap}
+experts are kept among those aged 8 to 16 epochs, as many among those aged 16 to 32, and so on.
+The first expert is always kept. One that is dropped hands its weight to the next older.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-Starts with one copy of \code{learner}, and adds another at the end of each epoch, trained from the
-start of that epoch on. So some expert has seen the whole series, and some only what came after
-the last change. Fixed share combines them. This is the method of Shalizi et al. (2011).
+If a series changes at some point, a model that was fitted only to what came after does best. As
+nobody knows when that will be, this learner starts a new copy of \code{learner} at regular times, and
+combines the copies. This is the method of Shalizi et al. (2011).
 }
 \details{
-An individual ensemble counts its subject's rows, and a historical one time stamps. Those without
-an outcome do not count. Experts are scored by the fit's loss, or by squared error if they
-forecast means under \code{\link[=loss_pinball]{loss_pinball()}}. With \code{keep = "all"}, \code{\link[=candidates]{candidates()}} and \code{weights()} give
-the experts' own forecasts and weights, and \code{\link[=tracking_regret]{tracking_regret()}} the regret against them.
+With \code{epoch = 50}, it starts with one copy, called an expert, and adds another after rows 50,
+100, 150 and so on. Each newcomer is trained from the start of the epoch that has just ended, so
+the one that joins after row 150 learns from row 101 on. Some expert has thus seen the whole
+series, and some only its recent part. They are combined as by \code{\link[=rule_fixed_share]{rule_fixed_share()}}, which moves
+the weight to those that are doing well.
+
+As an individual learner it counts epochs in the subject's rows, and as a historical learner in
+time stamps. Those without an outcome do not count. Experts are scored by the fit's loss, except
+that experts of the mean are scored by squared error under \code{\link[=loss_pinball]{loss_pinball()}}.
+
+To look inside, give its name as \code{learner} to \code{\link[=candidates]{candidates()}} or \code{weights()}, which then return
+the experts' own forecasts and weights. \code{\link[=tracking_regret]{tracking_regret()}} compares it with the best sequence of
+its experts in hindsight. These need \code{posl_control(keep = "all")}.
 }
 \section{Tuning}{
 
-After each row, a weight is multiplied by \code{exp(-eta * loss)}, and then the share \code{alpha} of all
-weight is spread evenly, also over any newcomers. By default both follow the data, whatever its
-units: \code{alpha} is \code{1 / (t + 1)} after row \code{t}, and \code{eta} is set as in AdaHedge. With \code{n} and
-\code{switches} they are those of the paper's Corollary 1, which bounds the regret in the worst case
-but learns slowly.
+After each row, every expert's weight is multiplied by \code{exp(-eta * loss)}. Then a share \code{alpha}
+of the total weight is spread evenly over all experts, newcomers included, so that one who did
+badly can come back. A larger \code{eta} or \code{alpha} reacts sooner to a change, and also to noise.
+
+By default neither needs setting, whatever the units of the data. After row \code{t}, \code{alpha} is
+\code{1 / (t + 1)}, and \code{eta} adapts to the losses as in the algorithm AdaHedge;
+\code{vignette("methods", package = "posl")} has the formula. If you give \code{n} and \code{switches}, both are
+set as in the paper's Corollary 1. That bounds the regret in the worst case, but learns slowly.
 }
 
 \section{Cost}{
 
-Without \code{cap}, the time for a row and the memory grow with the number of epochs. With it, both
-grow with the logarithm of that number. Experts written in R follow their \code{refit}, and their
-ensemble keeps its rows.
+Without a \code{cap}, every expert lives for ever, so the time for a row and the memory grow with the
+number of epochs. With one, they grow only with the logarithm of that number. Experts that are
+written in R are fitted as often as their \code{refit} says, and an ensemble of them keeps all its
+rows.
 }
 
 \examples{
@@ -103,6 +119,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

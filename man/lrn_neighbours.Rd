@@ -7,28 +7,35 @@
 lrn_neighbours(learner = lrn_glm(), k = 50, by = NULL, refit = NULL)
 }
 \arguments{
-\item{learner}{A learner that does not forget with time, or \code{\link[=lrn_dlm]{lrn_dlm()}} or a Gaussian process.}
+\item{learner}{A learner that does not forget old rows, such as \code{\link[=lrn_glm]{lrn_glm()}}; or \code{\link[=lrn_dlm]{lrn_dlm()}},
+\code{\link[=lrn_gp]{lrn_gp()}} or \code{\link[=lrn_mtgp]{lrn_mtgp()}}.}
 
-\item{k}{A whole number.}
+\item{k}{A whole number: how many neighbours to use.}
 
 \item{by}{\code{NULL} to compare the subjects' mean outcomes so far, or a one-sided formula of what to
 compare, such as \code{~ age + sex}.}
 
-\item{refit}{\code{NULL}, or a whole number: after how many of a subject's rows its neighbours are
-chosen again. With \code{NULL}, whenever its rows have doubled.}
+\item{refit}{A whole number: a subject's neighbours are chosen again after this many of its rows.
+With \code{NULL} they are chosen again whenever its number of rows has doubled.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-For each subject, finds the \code{k} other subjects that are most like it, and fits \code{learner} to their
-rows. This is the subpopulation model of Liu and Hauskrecht (2017). It is the same in either role
-of the library, and costs several fits for each subject, those of \code{history} included.
+A model of all patients may not suit an unusual one, whose own series is too short for a model of
+its own. This learner lies in between. For each subject it finds the \code{k} other subjects that are
+most like it, and fits \code{learner} to their rows. This is the subpopulation model of Liu and
+Hauskrecht (2017).
 }
 \details{
-The distance is Euclidean, on columns that are standardised over the subjects. The other
-subjects' rows are taken in whenever they have grown by a quarter. A subject of whom nothing is
-known yet, or who has no neighbours, gets the population's forecast.
+Subjects are compared by their mean outcomes so far, or by the columns in \code{by}. Each column is
+standardised over the subjects, and the distance is Euclidean. The rows from which neighbours are
+drawn are brought up to date whenever their number has grown by a quarter. A subject of whom
+nothing is known yet, or who has no neighbours, gets the population's forecast, which is that of
+least squares on all subjects.
+
+It does the same whether you list it as historical or as individual. It can be slow, since it
+fits \code{learner} several times for each subject, those of \code{history} included.
 }
 \examples{
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time",
@@ -61,6 +68,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

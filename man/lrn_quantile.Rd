@@ -7,8 +7,9 @@
 lrn_quantile(ridge = 0, formula = NULL)
 }
 \arguments{
-\item{ridge}{A number, at least 0. The penalty on the squared coefficients of the standardised
-columns, in rows: with \code{ridge = 5}, a linear model needs 5 rows to reach half of a slope.}
+\item{ridge}{A number of at least 0: the penalty on the squared coefficients of the standardised
+columns. It counts as a number of rows. With \code{ridge = 5}, a slope of a linear model is shrunk
+to half its size when there are 5 rows, and by a tenth when there are 45.}
 
 \item{formula}{\code{NULL} for the terms of the fit's formula, or a one-sided formula of the learner's
 own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(y, 10)}.}
@@ -17,14 +18,19 @@ own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-A linear model for each quantile of the loss, or for the median if the loss has none. It takes
-one Newton step for each row, in constant memory, and tends to the exact quantile regression as
-rows come. Its first 50 rows are fitted as if the errors were normal. For the exact fit to a
-small sample, use \code{\link[=lrn_quantreg]{lrn_quantreg()}}.
+Fits a linear model to each quantile of the loss, or to the median if the loss has none. Each
+quantile has its own slopes, so the forecast interval can be wide for some values of the
+covariates and narrow for others.
 }
 \details{
-The other native learners forecast a mean. Under \code{\link[=loss_pinball]{loss_pinball()}}, each is turned into quantiles
-by the distribution of its past errors; see \code{vignette("quantiles", package = "posl")}.
+Its first 50 rows are fitted as if the errors were normal. After that it takes one Newton step
+for each row, and keeps no rows. As the rows grow in number, it tends to the exact quantile
+regression. For the exact fit to a small sample, use \code{\link[=lrn_quantreg]{lrn_quantreg()}}.
+
+It is not the only native learner of quantiles. Under \code{\link[=loss_pinball]{loss_pinball()}}, \code{\link[=lrn_sgd]{lrn_sgd()}} fits them
+too, and \code{\link[=lrn_dlm]{lrn_dlm()}}, \code{\link[=lrn_gp]{lrn_gp()}} and \code{\link[=lrn_mtgp]{lrn_mtgp()}} give those of a normal distribution. The others
+forecast a mean, to which posl adds quantiles of their past errors; see
+\code{vignette("quantiles", package = "posl")}.
 }
 \examples{
 spots <- data.frame(n = as.numeric(sunspot.month))
@@ -54,6 +60,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

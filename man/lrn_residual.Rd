@@ -7,20 +7,31 @@
 lrn_residual(population = lrn_dlm(), individual = lrn_gp())
 }
 \arguments{
-\item{population, individual}{Learners.}
+\item{population}{A learner, to be fitted to all subjects.}
+
+\item{individual}{A learner, to be fitted to one subject's errors.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-\code{population} is fitted to all subjects. \code{individual} is fitted to each subject's errors of it,
-and the forecast is the sum of the two. The defaults are rDLM+reGP of Liu and Hauskrecht (2017);
-with \code{\link[=lrn_mtgp]{lrn_mtgp()}} it is rDLM+reMTGP. It is the same in either role of the library.
+Say a growth curve for all chicks has been 10 grams too low for one chick at its last weighings.
+This learner then adds about 10 grams to that chick's next forecast. In general, \code{population} is
+fitted to all subjects, \code{individual} is fitted to the errors that it makes for one subject, and
+the forecast is the sum of the two. It does the same whether you list it as historical or as
+individual.
 }
 \details{
-A Gaussian process or dynamic linear model of the errors has mean 0. The error of a subject's
-first row is left out if \code{population} looks back at the outcome, since it is of another kind.
-Quantiles are those of \code{individual}, about the median of \code{population}.
+The defaults give the model that Liu and Hauskrecht (2017) call rDLM+reGP. With
+\code{individual = lrn_mtgp()} it is their rDLM+reMTGP.
+
+If \code{individual} is a Gaussian process or a dynamic linear model, it takes the errors to have mean
+0, so the correction fades for forecasts far ahead. If \code{population} uses the subject's earlier
+outcomes, the error of the subject's first row is left out. That row was forecast without them,
+so its error says little about later ones.
+
+Under \code{\link[=loss_pinball]{loss_pinball()}}, \code{population} forecasts the median, and \code{individual} adds the quantiles of
+its error.
 }
 \examples{
 fit <- posl(weight ~ Time + I(Time^2), ChickWeight, "Chick", "Time",
@@ -53,6 +64,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

@@ -12,32 +12,38 @@ lrn_retire(
 )
 }
 \arguments{
-\item{offline, online}{Learners.}
+\item{offline, online}{Learners: the costly one, and the one that is to replace it.}
 
-\item{tolerance}{A number of at least 0, a share of the offline learner's risk.}
+\item{tolerance}{A number of at least 0: by what share the mean loss of \code{online} may exceed that
+of \code{offline}.}
 
-\item{every}{A whole number: the subject's rows, or for a historical learner the time stamps,
-between two checks. A check needs half as many scored rows.}
+\item{every}{A whole number: how many of the subject's rows pass between two checks, or for a
+historical learner how many time stamps. Nothing retires until half that many rows have been
+scored.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-Runs both learners, and forecasts by \code{offline}. At regular checks it compares their online risks
-so far. When that of \code{online} is no more than \code{tolerance} above, \code{offline} is never run again,
-and \code{online} forecasts in its place. This is the stopping rule in section 7 of Benkeser et al.
-(2018), where the retired learner would forecast a constant instead.
+A regression that is fitted afresh to all rows is accurate early on, but gets slower as the
+stream grows. The same model fitted by gradient descent is fast, but needs more rows. This
+learner uses the first kind, \code{offline}, until the second, \code{online}, is about as good.
 }
 \details{
-An individual learner retires for each subject on its own. A historical one shows in \code{print()}.
+At first it runs both, and gives the forecasts of \code{offline}. At regular checks it compares their
+mean losses so far. With \code{tolerance = 0.01}, it switches once the loss of \code{online} is at most 1\%
+above that of \code{offline}. From then on it gives the forecasts of \code{online}, and never runs
+\code{offline} again. This is the stopping rule in section 7 of Benkeser et al. (2018), except that
+their retired learner goes on to forecast a constant.
+
+As an individual learner, it decides for each subject separately. For a historical one, \code{print()}
+of the fit shows whether it has retired.
 }
 \examples{
 spots <- data.frame(n = as.numeric(sunspot.month))
 refitted <- new_learner(
-  function(x, y) coef(lm.fit(cbind(1, x[, 1:2]), y)), function(model, x) {
-    cbind(1, x[, 1:2]) \%*\%
-      model
-  },
+  fit = function(x, y) coef(lm.fit(cbind(1, x[, 1:2]), y)),
+  predict = function(model, x) cbind(1, x[, 1:2]) \%*\% model,
   min_rows = 20
 )
 online_sl(n ~ lags(n, 1:2), spots, list(linear = lrn_retire(refitted, lrn_sgd())))
@@ -66,6 +72,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

@@ -14,11 +14,11 @@ lrn_rls(
 \arguments{
 \item{forgetting}{A number above 0 and at most 1. With 1, nothing is forgotten.}
 
-\item{start}{\code{"zero"} or \code{"pooled"}: the coefficients that the learner starts from and shrinks
-to.}
+\item{start}{\code{"zero"} or \code{"pooled"}: the coefficients that the learner starts from, and that the
+penalty shrinks it toward.}
 
-\item{ridge}{A number, at least 0, or \code{NULL} for 20 from a pooled start and 0 otherwise. See
-\code{\link[=lrn_glm]{lrn_glm()}}.}
+\item{ridge}{A number of at least 0: the strength of the penalty, as a number of rows; see
+\code{\link[=lrn_glm]{lrn_glm()}}. \code{NULL} is 20 with \code{start = "pooled"}, and 0 otherwise.}
 
 \item{formula}{\code{NULL} for the terms of the fit's formula, or a one-sided formula of the learner's
 own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(y, 10)}.}
@@ -27,16 +27,22 @@ own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-A linear regression that is brought up to date with every row, in constant memory. It is exactly
-the weighted ridge regression in which a row's weight shrinks by \code{forgetting} at each later row.
-The penalty is never forgotten, so the fit stays stable when a column stops varying.
+A linear regression that is brought up to date with every row, and can forget old rows. With
+\code{forgetting = 0.99}, a row that is 69 rows old counts half as much as the newest, so the
+coefficients can follow slow changes. Its memory use does not grow with the stream.
 }
 \details{
-With \code{start = "pooled"}, an individual learner begins as the regression of all subjects, and
-\code{ridge} is the number of rows' worth by which its level and slopes are held to that regression.
-This is the learner for short series that differ from each other.
+The fit is exactly the weighted ridge regression in which each row's weight is multiplied by
+\code{forgetting} at every later row. The ridge penalty does not fade, so the fit stays stable when a
+column stops varying.
 
-As a historical learner it pools all subjects, forgets at each time stamp, and ignores \code{start}.
+For short series that differ from each other, use it as an individual learner with
+\code{start = "pooled"}. Each subject then starts with the coefficients of the regression on all
+subjects, and moves toward its own as its rows come in. With \code{ridge = 20}, the pooled intercept
+and slopes count about as much as 20 of the subject's rows.
+
+As a historical learner it is fitted to all subjects together, applies \code{forgetting} once for each
+time stamp, and ignores \code{start}.
 }
 \examples{
 fit <- posl(weight ~ lags(weight, 1:2), ChickWeight,
@@ -65,6 +71,7 @@ Other learners:
 \code{\link{lrn_retire}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

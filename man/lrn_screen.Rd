@@ -13,17 +13,18 @@ lrn_screen(
 )
 }
 \arguments{
-\item{learner}{A learner that does not forget with time.}
+\item{learner}{A learner that does not forget old rows, such as \code{\link[=lrn_glm]{lrn_glm()}}.}
 
 \item{method}{\code{"lasso"} or \code{"forest"}.}
 
 \item{keep}{A whole number: the most columns to keep.}
 
-\item{refit}{For a historical learner, how many new rows with an outcome call for a new fit: a
-whole number, or \code{Inf} to keep the fit to \code{history}. With \code{NULL} it is fitted whenever the rows
-have grown by a share: 1\% for the gaussian family, 10\% for other native learners and 25\% for
-learners written in R, unless they have an \code{update}, which is called whenever there are new
-rows. Fits take place between time stamps.}
+\item{refit}{How often a historical learner is fitted again. A whole number means after that many
+new rows with an outcome, and \code{Inf} keeps the fit to \code{history}. With \code{NULL}, it is fitted again
+whenever the number of rows has grown by 1\% for the gaussian family, by 10\% for other native
+learners, and by 25\% for learners written in R. If one of the last has an \code{update} function,
+that is called whenever there are new rows. A fit never takes place between two rows of one
+time stamp.}
 
 \item{min_rows}{A whole number. How many rows the first fit needs.}
 }
@@ -31,17 +32,23 @@ rows. Fits take place between time stamps.}
 A learner for \code{\link[=super_learner]{super_learner()}} or \code{\link[=posl]{posl()}}.
 }
 \description{
-At each fit, chooses among the columns, and fits \code{learner} to those. \code{"lasso"} needs
-\pkg{glmnet}: it takes the columns that the cross-validated lasso uses, in the order they entered
-its path. \code{"forest"} needs \pkg{ranger}: it takes the columns whose permutation importance is
-positive, the most important first. At least one is kept.
+With many covariates and few rows, a model often does better on a few of them. Each time this
+learner is fitted, it first selects columns, and then fits \code{learner} to those alone. It keeps at
+least one column and at most \code{keep}.
+}
+\details{
+\itemize{
+\item \code{method = "lasso"} takes the columns that the cross-validated lasso uses. If they are too many,
+it prefers those that entered the lasso's path first. It needs the package \pkg{glmnet}.
+\item \code{method = "forest"} takes the columns whose permutation importance in a random forest is
+positive. If they are too many, it prefers the most important. It needs the package
+\pkg{ranger}.
+}
 }
 \examples{
 \dontshow{if (requireNamespace("glmnet", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-risk(super_learner(mpg ~ ., mtcars, list(all = lrn_glm(), few = lrn_screen(
-  keep = 3, min_rows =
-    10
-))))
+learners <- list(all = lrn_glm(), few = lrn_screen(keep = 3, min_rows = 10))
+risk(super_learner(mpg ~ ., mtcars, learners))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
@@ -64,6 +71,7 @@ Other learners:
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

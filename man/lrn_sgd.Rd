@@ -18,49 +18,58 @@ lrn_sgd(
 )
 }
 \arguments{
-\item{family}{\code{"gaussian"}, \code{"binomial"} (or \code{"logistic"}), \code{"poisson"}, \code{"quantile"}, \code{"huber"},
-or one of the first three as a family of \pkg{stats}. \code{NULL} takes the one that suits the fit's
-loss. The quantiles are those of the loss, or else the median.}
+\item{family}{\code{"gaussian"}, \code{"binomial"} (or \code{"logistic"}), \code{"poisson"}, \code{"quantile"} or
+\code{"huber"}. The first three may also be given as in \code{\link[stats:glm]{stats::glm()}}. \code{NULL} takes the one that
+suits the fit's loss. \code{"quantile"} fits the quantiles of that loss, or the median if it has
+none.}
 
 \item{formula}{\code{NULL} for the terms of the fit's formula, or a one-sided formula of the learner's
 own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(y, 10)}.}
 
 \item{...}{Must be empty.}
 
-\item{method}{\code{"plain"} takes steps of one size for all columns, and \code{"adagrad"} of a size for
-each. Both follow changes in the stream. \code{"averaged"} forecasts by a running mean of the plain
-coefficients, which is the most precise while nothing changes.}
+\item{method}{\code{"adagrad"} gives each column its own step size, and \code{"plain"} uses one for all.
+Both follow changes in the stream. \code{"averaged"} takes plain steps, but forecasts with a running
+mean of the coefficients, which is the most precise as long as nothing changes.}
 
-\item{rate}{A positive number, or \code{NULL} for 1 with averaging and 0.3 without.}
+\item{rate}{A positive number that scales the steps. \code{NULL} is 1 with \code{method = "averaged"}, and
+0.3 otherwise.}
 
-\item{l1, l2}{Numbers, at least 0. The mean loss is penalised by \code{l1} times the sizes of the
-standardised coefficients and by \code{l2} times half their squares. The gaussian loss is half the
-squared error. The first fit ignores \code{l1}.}
+\item{l1, l2}{Numbers of at least 0: the lasso and ridge penalties. With \code{b} the coefficients of
+the standardised columns, the learner minimises the mean loss plus
+\code{l1 * sum(abs(b)) + l2 * sum(b^2) / 2}. The loss of the gaussian family is half the squared
+error. The exact first fit ignores \code{l1}.}
 
-\item{bounds}{For the binomial family, two increasing numbers: the range of the outcome. This is
-bounded logistic regression. \code{NULL} takes the bounds of \code{\link[=loss_log]{loss_log()}}, or else 0 and 1.}
+\item{bounds}{For the binomial family, two increasing numbers: the range of the outcome. The
+outcome is rescaled from that range to lie between 0 and 1, which is known as bounded logistic
+regression. \code{NULL} takes the bounds of \code{\link[=loss_log]{loss_log()}}, or else 0 and 1.}
 
-\item{delta}{For the Huber family, a positive number in the units of the outcome. \code{NULL} takes
-that of \code{\link[=loss_huber]{loss_huber()}}, or else 1.345 standard deviations of the errors.}
+\item{delta}{For the Huber family, a positive number in the units of the outcome: the size of
+error beyond which the loss is linear. \code{NULL} takes that of \code{\link[=loss_huber]{loss_huber()}}, or else 1.345
+standard deviations of the errors.}
 
-\item{initial}{A whole number. How many rows are kept and fitted exactly before the steps start;
-by least squares for the quantile and Huber families.}
+\item{initial}{A whole number: how many rows are fitted exactly before the steps start. For the
+quantile and Huber families, that first fit is by least squares.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-Fits its first rows exactly, and then takes one gradient step for each row, in constant memory
-and in time proportional to its columns. These are the online learners of Benkeser et al. (2018).
+A regression for long streams or many columns. It fits its first rows exactly. After that, each
+new row moves the coefficients a small step in the direction that lowers that row's loss. It
+keeps no rows, and the time for a row is proportional to the number of columns. These are the
+online learners of Benkeser et al. (2018).
 }
 \details{
-The columns are standardised as the rows come, and the steps are scaled by the curvature of the
-loss and never pass the outcome. So no setting depends on the units of the data, and a large
-\code{rate} is noisy but does not diverge. With \code{p} varying columns, step \code{t} has the size
-\verb{rate / sqrt((p + 1) t)}.
+You need not scale the data. The columns are standardised as the rows come, and each step is
+divided by the curvature of the loss, so the same \code{rate} suits any units. A step never carries
+the fitted value past the row's outcome, so too large a \code{rate} makes the forecasts noisy but
+cannot make them diverge. Steps shrink with time: if \code{p} columns vary, step \code{t} has the size
+\code{rate / sqrt((p + 1) * t)}. \code{vignette("methods", package = "posl")} has the full formula.
 
-As a historical learner it takes the rows of a time stamp in an order that is fixed by their
-subjects. Its first fit then covers all of \code{history}, or the first window of \code{\link[=online_sl]{online_sl()}}.
+As a historical learner, its exact first fit covers all of \code{history}, or the first training
+window of \code{\link[=online_sl]{online_sl()}}. It takes the rows of one time stamp in an order that depends only on
+their subjects, so the order of your data does not matter.
 }
 \examples{
 spots <- data.frame(n = as.numeric(sunspot.month))
@@ -94,6 +103,7 @@ Other learners:
 \code{\link{lrn_retire}()},
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()},
 \code{\link{new_learner}()}
 }

@@ -11,21 +11,27 @@ lrn_window(learner = lrn_glm(), size = 100, refit = NULL)
 
 \item{size}{A whole number, the length of the window.}
 
-\item{refit}{\code{NULL}, or a whole number: how far the window moves between two fits. With \code{NULL},
-native learners move by 1\% of \code{size}, or 1 at least. Others keep their own \code{refit}, taken as a
-share of \code{size}.}
+\item{refit}{\code{NULL}, or a whole number: how far the window moves between two fits. With \code{NULL}, a
+native learner is fitted again after 1\% of \code{size}, or after every row if that is less than one.
+Other learners keep their own schedule: one that is fitted whenever its rows have grown by 25\%
+is fitted after every 25\% of \code{size}.}
 }
 \value{
 A learner for the \code{historical} or \code{individual} argument of \code{\link[=posl]{posl()}}.
 }
 \description{
-Fits \code{learner} afresh to a window that rolls on with the stream. That follows slow changes, and
-bounds the time and memory of a learner that would otherwise keep all its rows.
+\code{lrn_window(lrn_glm(), 100)} is a regression on the last 100 rows, which is fitted afresh as the
+window moves on. A window lets a learner follow slow changes. It also bounds the time and memory
+of a learner that would otherwise keep all its rows.
 }
 \details{
-The window counts a subject's rows for an individual learner, and time stamps for a historical
-one. Those without an outcome do not count. Lags and summaries still reach beyond it.
-For \code{\link[=lrn_dlm]{lrn_dlm()}} and the Gaussian processes it bounds what each fit starts from.
+For an individual learner, \code{size} counts the subject's rows. For a historical one it counts time
+stamps, except that \code{\link[=lrn_smooth]{lrn_smooth()}} and the learners on its page always count the subject's rows.
+Rows and time stamps without an outcome do not count.
+
+The window only limits which rows are fitted. The lags and rolling summaries of those rows may
+still reach back beyond it. For \code{\link[=lrn_dlm]{lrn_dlm()}} and the Gaussian processes, it limits the readings
+that each new fit starts from.
 }
 \examples{
 nile <- data.frame(flow = as.numeric(Nile))
@@ -55,6 +61,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{new_learner}()}
 }
 \concept{learners}

@@ -22,7 +22,8 @@ mixture(
   intervals = NULL,
   decay = decay_none(),
   keep = c("all", "forecasts", "none"),
-  threads = getOption("posl.threads", 2)
+  threads = getOption("posl.threads", 2),
+  pooling = pool_none()
 )
 }
 \arguments{
@@ -55,7 +56,8 @@ blocks, an array of rows by block by experts. See also \link{posl_limits}.}
 \item{...}{Must be empty.}
 
 \item{id}{\code{NULL}, or a vector that names the series of each row. Each series has weights of its
-own and shares nothing with the others; \code{\link[=posl]{posl()}} pools. Their rows may be interleaved.}
+own, and shares nothing with the others unless \code{pooling} says so. Their rows may be
+interleaved.}
 
 \item{weights}{\code{NULL}, or a number for each outcome, not negative, that weighs its loss.}
 
@@ -71,6 +73,8 @@ its own scores only.}
 \code{coefficients} and \code{loss} are always kept.}
 
 \item{threads}{A whole number: the most threads to spread series and quantiles over.}
+
+\item{pooling}{Whose losses count; see \code{\link[=pool_adaptive]{pool_adaptive()}} and below.}
 }
 \value{
 A mixture of class \code{posl_mixture}. It is plain R data that \code{\link[=saveRDS]{saveRDS()}} stores whole.
@@ -94,6 +98,15 @@ experts. The fields gain a dimension for the quantiles, before that of the exper
 their mean, and \code{parameters} a list with an element for each.
 }
 
+\section{Pooling}{
+
+Fifty short series learn their weights sooner together than alone. With \code{id} and
+\code{pooling = pool_adaptive()}, they share their losses, each in its own scale. The series' first
+rows then count as one time, their second rows as the next, and so on. So give a series that
+starts late rows of \code{NA}, or use \code{\link[=combine_forecasts]{combine_forecasts()}}, which reads times.
+\code{pool_adaptive(quantiles = TRUE)} also lets neighbouring quantiles share, even in one series.
+}
+
 \section{Fields}{
 
 Read them with \code{$}. Those that grow with the rows are put together when they are asked for.\tabular{ll}{
@@ -110,6 +123,7 @@ Read them with \code{$}. Those that grow with the rows are put together when the
 
 
 \code{fitted()}, \code{residuals()}, \code{weights()}, \code{coef()}, \code{\link[=candidates]{candidates()}} and \code{\link[=risk]{risk()}} work too.
+\code{all.equal()} compares two mixtures' fields and settings, however their rows were cut into calls.
 }
 
 \examples{

@@ -31,11 +31,12 @@ rows and is fitted to them again, so the fit grows with the stream.}
 \item{formula}{\code{NULL} for the terms of the fit's formula, or a one-sided formula of the learner's
 own. In it, \code{.} stands for the fit's terms, as in \code{~ . + rolling_mean(y, 10)}.}
 
-\item{refit}{For a historical learner, how many new rows with an outcome call for a new fit: a
-whole number, or \code{Inf} to keep the fit to \code{history}. With \code{NULL} it is fitted whenever the rows
-have grown by a share: 1\% for the gaussian family, 10\% for other native learners and 25\% for
-learners written in R, unless they have an \code{update}, which is called whenever there are new
-rows. Fits take place between time stamps.}
+\item{refit}{How often a historical learner is fitted again. A whole number means after that many
+new rows with an outcome, and \code{Inf} keeps the fit to \code{history}. With \code{NULL}, it is fitted again
+whenever the number of rows has grown by 1\% for the gaussian family, by 10\% for other native
+learners, and by 25\% for learners written in R. If one of the last has an \code{update} function,
+that is called whenever there are new rows. A fit never takes place between two rows of one
+time stamp.}
 
 \item{min_rows}{A whole number. How many rows the first fit needs.}
 }
@@ -107,6 +108,7 @@ Other learners:
 \code{\link{lrn_rls}()},
 \code{\link{lrn_screen}()},
 \code{\link{lrn_sgd}()},
+\code{\link{lrn_smooth}()},
 \code{\link{lrn_window}()}
 }
 \concept{learners}

@@ -16,14 +16,14 @@ online_sl(
 }
 \arguments{
 \item{formula}{A formula, such as \code{log(bili) ~ lags(log(bili), 1:2) + age}. The outcome is
-numeric, logical, a factor of two levels, whose second counts as 1, or text such as "yes" and
-"no". \code{.} stands for all columns but the outcome, id, time and weights.
+numeric, logical, a factor of two levels, whose second counts as 1, text such as "yes" and
+"no", or classes. \code{.} stands for all columns but the outcome, id, time and weights.
 An \pkg{sl3} task may stand for both this and \code{data}.}
 
 \item{data}{A data frame with a row for each subject and time. A tsibble, \code{ts}, \code{zoo} or \code{xts}
 series or an sl3 task also gives the \code{id}, \code{time} and \code{weights} that it has. Several keys
-become one id, a series' index is called \code{time}, and an index of weeks, months or quarters sets
-\code{step}.}
+become one id and come back as columns of their own too, a series' index is called \code{time}, and
+an index of weeks, months or quarters sets \code{step}.}
 
 \item{learners}{A list of learners, such as \code{\link[=lrn_sgd]{lrn_sgd()}} or a \code{\link[=learner_grid]{learner_grid()}}. \code{NULL} is
 \code{lrn_sgd()} with each \code{method}, and the historical learners of the default library of \code{\link[=posl]{posl()}}.}

@@ -9,7 +9,7 @@
 \alias{oracle}
 \title{The best combination in hindsight}
 \usage{
-\method{predict}{posl_oracle}(object, newexpert, ...)
+\method{predict}{posl_oracle}(object, newexpert, ..., id = NULL)
 
 \method{summary}{posl_oracle}(object, ...)
 
@@ -17,7 +17,16 @@
 
 \method{print}{posl_oracle_summary}(x, ...)
 
-\method{plot}{posl_oracle}(x, sort = TRUE, col = NULL, dynamic = FALSE, ...)
+\method{plot}{posl_oracle}(
+  x,
+  sort = TRUE,
+  col = NULL,
+  dynamic = FALSE,
+  ...,
+  xlab = NULL,
+  ylab = NULL,
+  main = NULL
+)
 
 oracle(
   Y,
@@ -27,7 +36,8 @@ oracle(
   awake = NULL,
   lambda = NULL,
   niter = NULL,
-  ...
+  ...,
+  id = NULL
 )
 }
 \arguments{
@@ -36,11 +46,21 @@ oracle(
 \item{newexpert}{Numeric forecasts to combine with the oracle's weights, matched by name if both
 have names.}
 
-\item{...}{\code{control}, for \code{\link[stats:optim]{stats::optim()}} in a numerical search.}
+\item{...}{For \code{oracle()}, \code{control}, for \code{\link[stats:optim]{stats::optim()}} in a numerical search. \code{plot()} and
+\code{predict()} warn of anything given here.}
+
+\item{id}{\code{NULL}, or the series of each row. Each series then has weights of its own, in a row of
+\code{coefficients}. The shifting oracle takes one series only.}
 
 \item{sort}{\code{TRUE} to rank the experts by their loss.}
 
-\item{col, dynamic}{Accepted and ignored.}
+\item{col}{\code{NULL}, or up to three colours: those of the plain mean, the experts and the oracle.}
+
+\item{dynamic}{\code{TRUE} or \code{FALSE}. posl's plots are always static, so \code{TRUE} gives a warning.}
+
+\item{xlab, ylab, main}{\code{NULL}, or text or an expression with an element for each panel. As in
+opera, \code{ylab} names the values and \code{xlab} the time or the experts, also where the experts are
+listed downward.}
 
 \item{Y}{Numeric outcomes: a vector, or a matrix of blocks.}
 

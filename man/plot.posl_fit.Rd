@@ -11,7 +11,8 @@
   horizon = NULL,
   ...,
   tau = NULL,
-  outcome = NULL
+  outcome = NULL,
+  window = NULL
 )
 }
 \arguments{
@@ -27,7 +28,10 @@
 
 \item{tau}{One of the fit's quantiles, for the weights and risks. \code{NULL} is the most central.}
 
-\item{outcome}{The name of one of the fit's outcomes. \code{NULL} is the first.}
+\item{outcome}{The name of one of the fit's outcomes or classes. \code{NULL} is the first.}
+
+\item{window}{\code{NULL}, or the first and last time of the rows to show; either may be \code{NA}. The
+panels by readings always have all rows.}
 }
 \value{
 \code{x}, invisibly.
@@ -41,12 +45,14 @@ Draws any of these panels:
 interval or else the outer quantiles.
 \item \code{"weights"}: that subject's weights over time. Beyond the eight learners with the most weight,
 the others are shown together.
-\item \code{"risk"}: the risk of the ensemble and of each learner, over all subjects.
+\item \code{"risk"}: the risk of the ensemble and of each learner, over all subjects, with two standard
+errors on each side.
 \item \code{"share"}: the mean share of the weight that historical and individual learners have, by the
 subject's row.
 \item \code{"regret"}: the ensemble's total loss so far less each learner's, over all subjects. Below 0,
 the ensemble is ahead.
 \item \code{"coverage"}: the share of outcomes so far that the intervals, or the outer quantiles, covered.
+\item \code{"calibration"}: for events, how often they happened among rows with similar forecasts.
 \item \code{"readings"}: the risks by the number of readings that the subject had before.
 \item \code{"mape"}: the \code{\link[=average_mape]{average_mape()}} of all outcomes, from each such number on.
 }

@@ -12,10 +12,15 @@
   dynamic = FALSE,
   type = "all",
   max_experts = 50,
-  col_by_weight = TRUE,
+  col_by_weight = FALSE,
+  xlab = NULL,
+  ylab = NULL,
+  main = NULL,
+  subset = NULL,
   ...,
   id = NULL,
-  tau = NULL
+  tau = NULL,
+  window = NULL
 )
 }
 \arguments{
@@ -27,16 +32,31 @@
 
 \item{alpha}{A number above 0 and at most 1: the share of the rows that \code{"contrib"} smooths over.}
 
-\item{dynamic, col_by_weight, ...}{Accepted and ignored.}
+\item{dynamic}{\code{TRUE} or \code{FALSE}. posl's plots are always static, so \code{TRUE} gives a warning.}
 
-\item{type}{\code{"all"}, or the names of panels.}
+\item{type}{\code{"all"}, or the names of panels, which may be abbreviated.}
 
 \item{max_experts}{A whole number. The experts with the most weight are shown, at most this many,
 and at most eight in colours of their own unless \code{col} is given.}
 
+\item{col_by_weight}{\code{TRUE} to give out the colours in order of the experts' mean weight, the
+largest first. With \code{FALSE}, \code{col} is in the order of the columns, and the default colours
+follow from the experts' names.}
+
+\item{xlab, ylab, main}{\code{NULL}, or text or an expression with an element for each panel. As in
+opera, \code{ylab} names the values and \code{xlab} the time or the experts, also where the experts are
+listed downward.}
+
+\item{subset}{\code{NULL}, or the series' rows (or blocks) to show: their numbers, or \code{TRUE} or
+\code{FALSE} for each. Numbers beyond the last are left out. Means and sums are over the rows shown.}
+
+\item{...}{Anything given here gets a warning that it is not used.}
+
 \item{id}{The series to show, if there are several. \code{NULL} is the first.}
 
 \item{tau}{The quantile to show, if there are several. \code{NULL} is the most central.}
+
+\item{window}{\code{NULL}, or the first and last of the series' rows to show.}
 }
 \value{
 \code{x}, invisibly.
@@ -53,8 +73,8 @@ experts and their plain mean. A sleeping expert counts as agreeing with the mixt
 \item \code{"contrib"}: each expert's part of the forecast, smoothed.
 }
 
-By name it also draws \code{"forecasts"}, \code{"weights"}, \code{"risk"}, \code{"regret"} and \code{"coverage"}, as for a
-\link[=plot.posl_fit]{posl() fit}.
+By name it also draws \code{"forecasts"}, \code{"weights"}, \code{"risk"}, \code{"regret"}, \code{"coverage"} and
+\code{"calibration"}, as for a \link[=plot.posl_fit]{posl() fit}.
 }
 \examples{
 experts <- cbind(last = Nile[-100], early = 1100, late = 850)

@@ -9,7 +9,11 @@
 \alias{pool_by_age}
 \title{Whose losses count}
 \usage{
-pool_adaptive(strengths = c(0, 10, 50, 250, Inf))
+pool_adaptive(
+  strengths = c(0, 10, 50, 250, Inf),
+  quantiles = NULL,
+  horizons = NULL
+)
 
 pool_none()
 
@@ -24,6 +28,11 @@ pool_by_age(max_age = 1000)
 \arguments{
 \item{strengths}{Numbers of rows, from 0 to \code{Inf}.}
 
+\item{quantiles, horizons}{\code{NULL} for the default; \code{TRUE} or \code{FALSE}; or the bandwidths to choose
+from, where 0 shares nothing and \code{Inf} everything. Those of quantiles are distances between
+their \code{qnorm()}, and \code{TRUE} is \code{c(0, 0.3, 1, Inf)}. Those of horizons count neighbours, and
+\code{TRUE} is \code{c(0, 1, Inf)}.}
+
 \item{strength}{A number of rows, from 0 to \code{Inf}.}
 
 \item{covariates}{Names of columns, or a one-sided formula such as \code{~ sex + I(age > 65)}. Each
@@ -32,7 +41,8 @@ distinct combination of values is a group.}
 \item{max_age}{A whole number or \code{Inf}. Later ages form one group.}
 }
 \value{
-A pooling for the \code{pooling} argument of \code{\link[=posl]{posl()}}.
+A pooling for the \code{pooling} argument of \code{\link[=posl]{posl()}}, \code{\link[=mixture]{mixture()}} or
+\code{\link[=combine_forecasts]{combine_forecasts()}}.
 }
 \description{
 Pooling says whose past losses set a subject's weights. A subject's own losses are the most
@@ -56,6 +66,17 @@ With the \code{guard} of \code{\link[=posl]{posl()}}, shared losses count in eac
 A group without losses uses the population's. With \code{history}, the population's and the groups'
 losses start from forecasts of it, cross-validated over subjects.
 }
+\section{Quantiles and horizons}{
+
+The 90\% and the 95\% quantile usually want much the same weights, and each alone has few losses to
+learn them from. With \code{pool_adaptive(quantiles = TRUE)}, each quantile borrows from its
+neighbours, the nearest most, and the width of that neighbourhood is chosen online.
+
+\code{\link[=combine_forecasts]{combine_forecasts()}} does so by default, and for horizons too; its help says what each pooling
+means there. In \code{\link[=posl]{posl()}} and \code{\link[=mixture]{mixture()}}, quantiles share only if asked to. The horizons of
+\code{posl()} never share, and those of a mixture's block have one set of weights.
+}
+
 \examples{
 risk_with <- function(pooling) {
   fit <- posl(weight ~ lags(weight, 1:2), ChickWeight, "Chick", "Time", pooling = pooling)

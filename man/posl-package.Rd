@@ -5,12 +5,13 @@
 \alias{posl-package}
 \title{posl: Personalized Online Super Learning}
 \description{
-Combines many forecasters into one as data streams in, with a combination of its own for each subject of a panel. Implements the personalized online super learner of Malenica, Phillips, Pirracchio, Chambaz, Hubbard and van der Laan (2021) \doi{10.48550/arXiv.2109.10452}, with partial pooling for short series; the quantile super learner of Susmann and Chambaz (2023), with calibrated intervals; the online super learner of Benkeser, Ju, Lendle and van der Laan (2018) \doi{10.1002/sim.7320}; growing ensembles; state-space and Gaussian process learners; and the aggregation rules of 'opera' with its interface, on a threaded 'C++' core.
+Combines many forecasters into one as data streams in, with a combination of its own for each subject of a panel. Implements the personalized online super learner of Malenica, Phillips, Pirracchio, Chambaz, Hubbard and van der Laan (2021) \doi{10.48550/arXiv.2109.10452}, with partial pooling for short series; the quantile super learner of Susmann and Chambaz (2023), with calibrated intervals; the online super learner of Benkeser, Ju, Lendle and van der Laan (2018) \doi{10.1002/sim.7320}; growing ensembles; state-space and Gaussian process learners; ensembles of a forecast hub's tables; and the aggregation rules of 'opera' with its interface, on a threaded 'C++' core.
 }
 \section{Where to start}{
 
-\code{\link[=posl]{posl()}} forecasts a panel or a series, \code{\link[=mixture]{mixture()}} combines forecasts that you have, and
-\code{\link[=super_learner]{super_learner()}} is for independent rows. See \code{vignette("posl")}.
+\code{\link[=posl]{posl()}} forecasts a panel or a series, \code{\link[=mixture]{mixture()}} combines forecasts that you have,
+\code{\link[=combine_forecasts]{combine_forecasts()}} does so for a long table of them, and \code{\link[=super_learner]{super_learner()}} is for independent
+rows. See \code{vignette("posl")}.
 }
 
 \examples{

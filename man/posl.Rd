@@ -22,6 +22,7 @@ posl(
   cv = cv_rolling_origin(),
   intervals = NULL,
   step = NULL,
+  period = NULL,
   range = NULL,
   guard = TRUE,
   weights = NULL,
@@ -30,20 +31,19 @@ posl(
 }
 \arguments{
 \item{formula}{A formula, such as \code{log(bili) ~ lags(log(bili), 1:2) + age}. The outcome is
-numeric, logical, a factor of two levels, whose second counts as 1, or text such as "yes" and
-"no". \code{.} stands for all columns but the outcome, id, time and weights.
+numeric, logical, a factor of two levels, whose second counts as 1, text such as "yes" and
+"no", or classes. \code{.} stands for all columns but the outcome, id, time and weights.
 An \pkg{sl3} task may stand for both this and \code{data}.}
 
 \item{data}{A data frame with a row for each subject and time. A tsibble, \code{ts}, \code{zoo} or \code{xts}
 series or an sl3 task also gives the \code{id}, \code{time} and \code{weights} that it has. Several keys
-become one id, a series' index is called \code{time}, and an index of weeks, months or quarters sets
-\code{step}.}
+become one id and come back as columns of their own too, a series' index is called \code{time}, and
+an index of weeks, months or quarters sets \code{step}.}
 
 \item{id}{The name of the column that tells subjects apart, or \code{NULL} for one series.}
 
-\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or of ISO 8601 text
-(in UTC unless it has an offset), or \code{NULL} if each subject's rows are in order and equally
-spaced.}
+\item{time}{The name of a numeric, \code{Date}, \code{POSIXct} or \code{difftime} column, or of times as text
+(see \code{vignette("input")}), or \code{NULL} if each subject's rows are in order and equally spaced.}
 
 \item{history}{\code{NULL}, or a data frame like \code{data} from before the stream. It trains the
 historical learners and starts the population's risk, and is not in \code{fitted()}. A subject that
@@ -64,7 +64,8 @@ named. \code{NULL} is the default library, and \code{list()} is none.}
 
 \item{loss}{What is being forecast; see \code{\link[=loss_square]{loss_square()}}.}
 
-\item{horizon}{Whole numbers: how many rows, or steps, ahead to forecast.}
+\item{horizon}{Whole numbers: how many rows, or steps, ahead to forecast. Or lengths of time, as
+a \code{difftime} or text such as \code{c("30 mins", "2 hours")}.}
 
 \item{cv}{What trains and what validates; see \code{\link[=cv_rolling_origin]{cv_rolling_origin()}}. The rolling folds of
 \pkg{origami} are taken as that scheme, as are those of a task.}
@@ -74,8 +75,12 @@ named. \code{NULL} is the default library, and \code{list()} is none.}
 \item{step}{\code{NULL}, or the spacing of the time grid, as a \code{difftime} or a number in the units of
 \code{time}. Lags and horizons then count steps rather than readings, and each subject's times must
 lie a whole number of steps apart. Dates and date-times also take text such as \code{"month"},
-\code{"2 weeks"} or \code{"15 mins"}. Any day of a month stands for the month, and days follow the wall
-clock through daylight saving.}
+\code{"2 weeks"}, \code{"15 mins"} or \code{"weekday"} (Monday to Friday). Any day of a month stands for the
+month, and days follow the wall clock through daylight saving.}
+
+\item{period}{The number of steps in a season, such as 12, or up to five such numbers, such as
+\code{c(48, 336)}. Each is at most 10,000 and need not be whole. \code{NULL} infers it, and 1 is no
+season.}
 
 \item{range}{\code{NULL}, or two increasing numbers: the lowest and highest value that the outcome can
 take. All forecasts, quantiles and bounds are kept within them, and an outcome outside is an
@@ -136,13 +141,21 @@ stamp have nothing to go by: their forecast is 0, and they are not scored.
    \code{pooled_logistic_summaries} \tab historical \tab The same with the summaries. \cr
    \code{own_last} \tab individual \tab The subject's last value, as it was given. \cr
    \code{own_scaled} \tab individual \tab The subject's own version of \code{pooled_scaled}. \cr
+   \code{own_smooth} \tab individual \tab \code{\link[=lrn_smooth]{lrn_smooth()}}: level, trend and any season. \cr
+   \code{pooled_seasonal} \tab historical \tab With a period: \code{pooled_scaled} with earlier seasons. \cr
+   \code{own_seasonal} \tab individual \tab With a period: the seasonal naive forecast. \cr
+   \code{own_seasonal_regression} \tab individual \tab With a period and covariates: those and seasons. \cr
+   \code{own_intermittent} \tab individual \tab For counts: \code{\link[=lrn_intermittent]{lrn_intermittent()}}. \cr
 }
 
+
+An outcome is taken for counts under \code{loss_poisson()} or \code{range = c(0, Inf)}.
 
 The learners without units forecast the next change as a multiple of the subject's typical
 change, so one model serves subjects of any size. The logistic learners join under
 \code{loss_log()} or \code{range = c(0, 1)}. Under other losses they take the place of those without units
-for an \emph{event}: an outcome of two levels, a logical one, or a comparison such as \code{map < 65}.
+for an \emph{event}: an outcome of two levels, a logical one, or a comparison such as \code{map < 65}. Of
+the last five, an event has only \code{own_smooth} and \code{own_seasonal}, and only with a period.
 
 A learner that has nothing to go by yet gives the \emph{population's forecast}, which is that of
 \code{pooled}.
@@ -168,10 +181,60 @@ learned from, so one enters another's formula only through \code{\link[=lags]{la
 \code{\link[=lrn_dlm]{lrn_dlm()}} and \code{\link[=lrn_mtgp]{lrn_mtgp()}} model them together.
 }
 
+\section{Classes}{
+
+A factor of three or more levels, or text with three or more values, is an outcome of classes, as
+in \code{state ~ lags(state, 1) + age}. \code{fitted()}, \code{predict()} and \code{forecast()} give a column of
+probabilities for each class, and these sum to 1. \code{\link[=risk]{risk()}} is the multinomial log loss: the mean
+of \code{-log(p)}, where \code{p} is the probability of the class that was observed. \code{\link[=compare_risk]{compare_risk()}}
+and \code{\link[=term_importance]{term_importance()}} use that loss too. \code{\link[=score_fit]{score_fit()}} gives each class's AUC and Brier score,
+and plots of forecasts or calibration show the class that \code{outcome} names.
+
+Every learner forecasts each class against the rest, and its forecasts are rescaled to sum to 1.
+So \code{coef(fit, learner = )} has a column for each class, with its log odds before that rescaling.
+The classes share one set of weights. A lag or summary of the outcome stands for that of each
+class's indicator, so \code{rolling_mean(state, 10)} gives the shares of the last 10 readings. The
+default library is that of an event. While only \code{n} < 1,000 outcomes have arrived, \code{1 / (n + 1)}
+of the probability is spread evenly, so that a class that has not come yet stays possible.
+
+The first call fixes the classes, and a new one later is an error. If some may be missing at the
+start, give a factor that has them all as levels. The order of an ordered factor is not used.
+
+\code{forecast()} reaches only the fit's own horizons, so fit with \code{horizon = 1:h}. The rule must
+average the probabilities, as in \code{\link[=super_learner]{super_learner()}}. \code{intervals}, \code{range}, \code{ensembles}, any other
+\code{loss}, and \code{\link[=posl_partitions]{posl_partitions()}} are refused.
+}
+
+\section{Steps and seasons}{
+
+Without \code{step}, the first call's \code{data} and \code{history} show whether the times are regular: most of
+a subject's gaps are one step, and nearly all others are whole steps. The step may be a number, a
+length of time, days of the wall clock, weekdays, or months. It gives the future times and the
+point of the season. It never refuses a later row, and \code{\link[=lags]{lags()}} still count readings.\tabular{ll}{
+   Times \tab Default \code{period} \cr
+   A \code{ts} or \code{zooreg} series \tab Its frequency \cr
+   Quarters, months, weeks \tab 4, 12, 52.18 \cr
+   Days \tab 7 and 365.25 \cr
+   Weekdays \tab 5 \cr
+   Hours, half hours, and so on \tab A day and a week, where they have at most 2,016 steps \cr
+   Years and plain numbers \tab None, or a lone long lag of the outcome: 12 in \code{lags(y, c(1, 12))} \cr
+}
+
+
+Both are fixed at the first call, and \code{print()} shows them. If that call has only a few rows,
+give \code{step} and \code{period} yourself. See \link{posl_seasons} for seasonal terms.
+}
+
 \section{Horizons}{
 
 Each horizon has its own learners and weights. The forecast of a row at horizon \code{h} is made
 before the subject's last \code{h - 1} rows arrive, or \code{h - 1} steps earlier if \code{step} is given.
+
+A horizon may also be a length of time. With \code{horizon = "2 hours"}, a row is forecast from the
+subject's readings that are at least two hours older, however many came in between. A row in the
+subject's first two hours gets the population's forecast as of the subject's entry. On a regular
+grid, a length of time becomes a number of steps. Otherwise results give it in the largest unit
+that makes all horizons whole, which \code{print()} shows.
 }
 
 \examples{

@@ -16,10 +16,10 @@ call that fails leaves the fit it was given as it was.
    \code{posl_error_empty_data} \tab The data has no rows. \cr
    \code{posl_error_missing_column} \tab A column that the fit needs is absent. \cr
    \code{posl_error_column_type} \tab A column has the wrong type, or another type than before. \cr
-   \code{posl_error_outcome_type} \tab The outcome is neither numbers nor of two levels. \cr
+   \code{posl_error_outcome_type} \tab The outcome is neither numbers nor classes, or has a new class. \cr
    \code{posl_error_value} \tab An id, time, weight or outcome is not allowed. \cr
-   \code{posl_error_duplicate_time} \tab A subject has two rows at one time. \cr
-   \code{posl_error_time_order} \tab A row is older than its subject's last. \cr
+   \code{posl_error_duplicate_time} \tab A subject has two rows at one time, or a forecast is repeated. \cr
+   \code{posl_error_time_order} \tab A row is older than its subject's last, and too late. \cr
    \code{posl_error_shape} \tab Outcomes, experts and activations do not fit together. \cr
    \code{posl_error_callback} \tab A custom loss, rule or reader failed, or gave something unusable. \cr
    \code{posl_error_limit} \tab The input is beyond one of the \link{posl_limits}. \cr
@@ -31,13 +31,19 @@ call that fails leaves the fit it was given as it was.
 }
 
 
+An error about rows lists all of them in \code{row}, with their subjects in \code{subject}. If the call
+can do without them, it also has the class \code{posl_error_rows}; see \code{bad_rows} in \code{\link[=posl_control]{posl_control()}}.
+
 Trouble that stays local does not stop a call: a missing outcome, a value that is wild or not
-finite, a factor level not seen before, a doubtful id, a learner that fails or warns. One warning
-of class \code{posl_warning_trouble} sums it up. Its field \code{trouble} is a data frame with a line for
-each kind, whose column \code{row} lists all the rows.
+finite, a factor level not seen before, a doubtful id, a time far beyond all others, a row that
+was skipped, a learner that fails or warns. One warning of class \code{posl_warning_trouble} sums it
+up. Its field \code{trouble} is a data frame with a line for each kind, whose column \code{row} lists all
+the rows.
+
 \code{posl_warning_unused} names a setting that has no effect, \code{posl_warning_experts} a change in the
 experts' names that may be a mistake, \code{posl_warning_target} features that \code{\link[=sim_target]{sim_target()}} could
-not reach, and \code{posl_warning_text} a covariate of text that may be codes or numbers.
+not reach, and \code{posl_warning_text} a covariate of text that may be codes or numbers, or dates or
+numbers in another notation than before.
 }
 \examples{
 twice <- data.frame(id = "a", day = c(1, 1), y = c(3, 4))

@@ -10,11 +10,12 @@ before its memory is taken.
 \details{
 \tabular{ll}{
    What \tab At most \cr
-   Experts in a mixture \tab 100,000; 2,000 for convex, non-negative and ridge weights \cr
+   Experts, or a table's models \tab 100,000; 2,000 for convex, non-negative and ridge weights \cr
    Learners and ensembles in a fit \tab 500 \cr
    Outcomes \tab 100; 30 for \code{\link[=lrn_mtgp]{lrn_mtgp()}} \cr
    Quantiles, and levels of intervals \tab 1,000 \cr
    Horizon \tab 1,000 \cr
+   Distinct horizons in a table of forecasts \tab 1,000 \cr
    Outcomes times horizons times quantiles \tab 100,000 \cr
    A lag, or the length of a rolling window \tab 10,000 \cr
    Lags and summaries \tab 1,000 \cr

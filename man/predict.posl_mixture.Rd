@@ -33,8 +33,8 @@
 \item{online}{\code{TRUE} to learn from each row before the next is forecast; \code{FALSE} to forecast all
 of them first.}
 
-\item{type}{\code{"model"}, \code{"response"}, \code{"weights"}, \code{"all"} or \code{"interval"}. If there is no \code{newY}
-and no \code{type}, it is \code{"response"}.}
+\item{type}{\code{"model"}, \code{"response"}, \code{"weights"}, \code{"all"} or \code{"interval"}, or an abbreviation of
+one. If there is no \code{newY} and no \code{type}, it is \code{"response"}.}
 
 \item{use_cpp, quiet}{Accepted and ignored.}
 

@@ -13,17 +13,28 @@
 \alias{plot.posl_super_learner}
 \title{Use a super learner}
 \usage{
-\method{predict}{posl_super_learner}(object, newdata = NULL, ..., type = c("response", "interval"))
+\method{predict}{posl_super_learner}(
+  object,
+  newdata = NULL,
+  ...,
+  type = c("response", "interval", "learners", "terms"),
+  scale = c("formula", "original")
+)
 
-\method{fitted}{posl_super_learner}(object, ..., type = c("response", "interval"))
+\method{fitted}{posl_super_learner}(
+  object,
+  ...,
+  type = c("response", "interval"),
+  scale = c("formula", "original")
+)
 
 \method{residuals}{posl_super_learner}(object, ...)
 
 \method{candidates}{posl_super_learner}(object, ..., newdata = NULL)
 
-\method{weights}{posl_super_learner}(object, ...)
+\method{weights}{posl_super_learner}(object, ..., newdata = NULL)
 
-\method{coef}{posl_super_learner}(object, ...)
+\method{coef}{posl_super_learner}(object, ..., learner = NULL)
 
 \method{risk}{posl_super_learner}(object, ...)
 
@@ -31,7 +42,7 @@
 
 \method{print}{posl_super_learner}(x, ...)
 
-\method{plot}{posl_super_learner}(x, type = c("risk", "weights"), ..., tau = NULL)
+\method{plot}{posl_super_learner}(x, type = c("risk", "weights"), ..., tau = NULL, outcome = NULL)
 }
 \arguments{
 \item{object, x}{A fit made by \code{\link[=super_learner]{super_learner()}}.}
@@ -41,28 +52,43 @@
 \item{...}{Must be empty.}
 
 \item{type}{For \code{plot()}, the panels to draw, as text: any of \code{"risk"}, \code{"weights"},
-\code{"forecasts"}, \code{"regret"} and \code{"coverage"}; see \link[=plot.posl_fit]{plot()}. The last three take
-the rows in the order of their forecasts.}
+\code{"forecasts"}, \code{"regret"}, \code{"coverage"} and \code{"calibration"}; see \link[=plot.posl_fit]{plot()}.
+They take the rows in the order of their forecasts.}
+
+\item{scale}{\code{"formula"} for the scale of the formula's left side, or \code{"original"}.}
+
+\item{learner}{\code{NULL}, or the name of a regression in the library.}
 
 \item{tau}{The quantile to plot, if there are several. \code{NULL} is the most central.}
+
+\item{outcome}{For \code{plot()} of classes, the class whose forecasts or calibration to show. \code{NULL}
+is the first.}
 }
 \value{
 As for a \code{\link[=posl]{posl()}} fit: see \link[=fitted.posl_fit]{fitted()}, \code{\link[=risk]{risk()}} and
 \link[=summary.posl_fit]{summary()}. The weights are a vector, or a matrix with a row for each
-quantile.
+quantile. For an outcome of classes, forecasts are a matrix of probabilities with a column for
+each class, \code{candidates()} has a last dimension for the classes, and a residual is 1 or 0 less
+the probability.
 }
 \description{
 \code{predict()} combines the learners that were fitted to all rows. \code{fitted()} gives each training
 row's forecast by the ensemble that was fitted without its fold, and \code{candidates()} each
 learner's. \code{risk()} tabulates their losses. \code{weights()} and \code{coef()} give the weights that
-\code{predict()} uses.
+\code{predict()} uses. With \code{newdata}, \code{candidates()} and \code{weights()} are those behind each of these
+rows' forecasts. With \code{learner}, \code{coef()} gives that regression's coefficients.
 }
 \details{
+A forecast is split into parts as for a \code{\link[=posl]{posl()}} fit; see \link[=update.posl_fit]{predict()}. On the
+\link[=fitted.posl_fit]{original scale}, a mean is taken over the cross-validated errors.
+
 A training row's interval is its forecast widened by the scores of the other folds, so its
 coverage is close to the level by construction. Judge intervals on new rows.
 }
 \examples{
 sl <- super_learner(mpg ~ wt + hp, mtcars)
 predict(sl, data.frame(wt = 3, hp = 100))
+predict(sl, data.frame(wt = 3, hp = 100), type = "terms")
+coef(sl, learner = "least_squares")
 plot(sl)
 }

@@ -19,7 +19,8 @@ rule_multiplicative(eta = 0.5, largest_loss = NULL)
 far.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 The baselines of Liu and Hauskrecht (2017).
@@ -56,6 +57,7 @@ Other rules:
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

@@ -11,7 +11,8 @@ rule_best_of(...)
 are \code{rule_mlpol()}, \code{rule_boa()} and \code{rule_fixed_share()}.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 Runs all the rules, and for each row follows the one with the least loss so far, or the first of
@@ -33,6 +34,7 @@ Other rules:
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

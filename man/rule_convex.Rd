@@ -6,14 +6,19 @@
 \alias{rule_select}
 \title{Rules that minimise past risk}
 \usage{
-rule_convex()
+rule_convex(exact = NULL)
 
 rule_nnls()
 
 rule_select()
 }
+\arguments{
+\item{exact}{\code{TRUE} or \code{FALSE}: whether to keep as many rows as exact weights need. \code{NULL} is
+\code{FALSE} in \code{\link[=posl]{posl()}} and \code{\link[=online_sl]{online_sl()}}, and \code{TRUE} elsewhere.}
+}
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 A rule turns the candidates' past losses into weights. These three find, before each forecast,
@@ -32,9 +37,20 @@ The weights are exact, and each solution starts from the last. Where many weight
 with repeated candidates or fewer rows than candidates, one of them is returned. Before
 any loss, the weights are equal, and \code{rule_select()} takes the first candidate.
 
-Under a loss other than \code{\link[=loss_square]{loss_square()}}, \code{rule_convex()} keeps its rows, so a fit grows with the
-stream whatever \code{keep} says, and each call reads them once. \code{rule_nnls()} needs squared loss.
+\code{rule_nnls()} needs squared loss.
 }
+\section{Long streams}{
+
+Under \code{\link[=loss_square]{loss_square()}}, a few running sums hold all that the weights depend on. Under any other
+loss, exact weights need the past rows themselves, so a fit would grow with the stream and each
+update would take longer.
+
+In \code{\link[=posl]{posl()}}, \code{rule_convex()} therefore keeps at most 2,048 rows. Until then its weights are
+exact. After that it keeps the rows that matter most and a summary of the others, which changes
+the risk by far less than its standard error. Where a subject's own weights are blended with the
+population's, they keep 128 rows and are solved less finely. \code{exact = TRUE} keeps all rows.
+}
+
 \examples{
 lake <- data.frame(level = as.numeric(LakeHuron))
 fit <- posl(level ~ lags(level, 1:2), lake, rule = rule_select())
@@ -52,6 +68,7 @@ Other rules:
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

@@ -35,7 +35,8 @@ competes with the best convex combination rather than the best expert. \code{TRU
 \item{grid_alpha}{Numbers from 0 to 1, to choose \code{alpha} from.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 \code{rule_ewa()} weighs each expert by its prior times \code{exp(eta * regret)}. \code{rule_fixed_share()} then
@@ -69,6 +70,7 @@ Other rules:
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

@@ -34,7 +34,8 @@ whose values must not be negative.}
 constrained optimisation, and its tolerance.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 The weights minimise a regulariser plus \code{eta} times their product with the sum of past gradients.
@@ -61,6 +62,7 @@ Other rules:
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

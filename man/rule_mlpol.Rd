@@ -24,7 +24,8 @@ competes with the best convex combination rather than the best expert. \code{TRU
 does not bound its rates by the range of the regrets.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 These need no tuning and keep no rows. They give the numbers of opera 1.2.0's \code{"MLpol"},
@@ -54,6 +55,7 @@ Other rules:
 \code{\link{rule_ftrl}()},
 \code{\link{rule_ridge}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

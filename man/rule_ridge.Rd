@@ -23,7 +23,8 @@ rule_ogd(alpha = 0.5, simplex = TRUE)
 \item{simplex}{\code{TRUE} to keep the weights on the simplex, \code{FALSE} to leave them free.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 \code{rule_ridge()} uses the weights that minimise the past squared error plus \code{lambda} times their
@@ -62,6 +63,7 @@ Other rules:
 \code{\link{rule_ftrl}()},
 \code{\link{rule_mlpol}()},
 \code{\link{rule_sgd}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

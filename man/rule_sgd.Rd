@@ -15,7 +15,8 @@ bounds of \code{\link[=loss_log]{loss_log()}}, which must be the loss.}
 \item{rate}{A positive number.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 Takes one projected step on the simplex for each row, in constant memory and under any loss that
@@ -50,6 +51,7 @@ Other rules:
 \code{\link{rule_ftrl}()},
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
+\code{\link{rule_skill}()},
 \code{\link{rule_softmax}()}
 }
 \concept{rules}

@@ -12,7 +12,8 @@ rule_softmax(covariates = ~1, rate = 1)
 \item{rate}{A positive number, the size of the first steps.}
 }
 \value{
-A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, or \code{model} of \code{\link[=mixture]{mixture()}}.
+A rule for the \code{rule} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} or \code{\link[=combine_forecasts]{combine_forecasts()}},
+or \code{model} of \code{\link[=mixture]{mixture()}}.
 }
 \description{
 Each candidate has a score that is linear in the covariates, and the weights are the softmax of
@@ -47,6 +48,7 @@ Other rules:
 \code{\link{rule_ftrl}()},
 \code{\link{rule_mlpol}()},
 \code{\link{rule_ridge}()},
-\code{\link{rule_sgd}()}
+\code{\link{rule_sgd}()},
+\code{\link{rule_skill}()}
 }
 \concept{rules}

@@ -28,7 +28,8 @@ An \pkg{sl3} task may stand for both this and \code{data}.}
 
 \item{learners}{A list of learners, which may be named. \code{NULL} is the mean, least squares and
 ridge regression; with \code{\link[=lrn_quantile]{lrn_quantile()}} for quantiles, and a GLM for events, probabilities or
-the Poisson loss.}
+the Poisson loss. Wrappers of \pkg{SuperLearner} may be given by name, as in
+\code{c("SL.glm", "SL.mean")}, or with screens, as in \code{list("SL.mean", c("SL.glm", "screen.corP"))}.}
 
 \item{...}{Must be empty.}
 
@@ -72,6 +73,36 @@ Formulas, missing values and trouble are treated as in \code{\link[=posl]{posl()
 back at. A native learner's quantiles are its mean plus the quantiles of its cross-validated
 errors.
 }
+\section{Classes}{
+
+A factor of three or more levels, or text with three or more values, is an outcome of classes.
+\code{predict()} and \code{fitted()} then give a matrix of probabilities with a column for each class,
+whose rows sum to 1. There is one set of weights. It minimises the multinomial log loss, which
+\code{\link[=risk]{risk()}} reports: the mean of \code{-log(p)}, where \code{p} is the probability of the class that was
+observed. The order of an ordered factor is not used. For classes that are coded as numbers,
+write \code{factor(y) ~ ...}. A factor whose levels are fractions, or more than ten numbers, is taken
+for a mistake unless you do.\tabular{ll}{
+   Learner \tab Model \cr
+   \code{lrn_mean()} \tab The share of each class \cr
+   \code{lrn_glm()} without a \code{family} \tab Multinomial logistic regression \cr
+   \code{lrn_glmnet()}, \code{lrn_ranger()} \tab A multinomial elastic net; a probability forest \cr
+   An sl3 learner with the property \code{"categorical"} \tab Its own, on a categorical task \cr
+   Any other \tab Each class against the rest, rescaled to sum to 1 \cr
+}
+
+
+The default library is the mean and three multinomial regressions, with \code{ridge} 0.1, 1, and 2
+more than the number of covariates. Without a ridge, a regression is overconfident wherever the
+covariates separate the classes.
+
+The folds are stratified by class, unless \code{cv} has strata or folds of its own. Classes that are
+absent from a learner's \code{n} training rows share a probability of \code{0.5 / (n + 1)}, and a warning
+names a class whose rows are all in one fold. No probability is below 1e-6.
+
+The rule must average the probabilities, so \code{rule_nnls()}, \code{rule_ridge()}, the logit scale and
+rules written in R are refused, as are \code{intervals}, \code{range} and any other \code{loss}.
+}
+
 \examples{
 sl <- super_learner(
   mag ~ ., quakes[1:800, ],
@@ -79,6 +110,10 @@ sl <- super_learner(
 )
 summary(sl)
 head(predict(sl, quakes[801:1000, ], type = "interval"))
+
+flowers <- super_learner(Species ~ ., iris)
+risk(flowers)
+round(predict(flowers, iris[c(1, 71, 150), ]), 3)
 }
 \references{
 Susmann and Chambaz (2023). Quantile Super Learning for independent and online

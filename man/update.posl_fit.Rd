@@ -5,9 +5,23 @@
 \alias{predict.posl_fit}
 \title{Continue a fit, or forecast given rows}
 \usage{
-\method{update}{posl_fit}(object, newdata, ..., weights = NULL)
+\method{update}{posl_fit}(
+  object,
+  newdata,
+  ...,
+  weights = NULL,
+  historical = NULL,
+  individual = NULL,
+  bad_rows = NULL
+)
 
-\method{predict}{posl_fit}(object, newdata = NULL, ..., type = c("response", "interval"))
+\method{predict}{posl_fit}(
+  object,
+  newdata = NULL,
+  ...,
+  type = c("response", "interval", "learners", "terms"),
+  scale = c("formula", "original")
+)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=posl]{posl()}}.}
@@ -20,9 +34,16 @@ the time and the columns that are known in advance; without \code{newdata} it gi
 \item{weights}{\code{NULL}, or a number for each row of \code{newdata}. With \code{NULL}, the weights come from
 the fit's column of weights if it has one, and are otherwise 1.}
 
-\item{type}{\code{"response"} for forecasts, or \code{"interval"} for a data frame of the calibrated bounds
-of a fit with \code{intervals}. Its columns are such as \code{lower_90} and \code{upper_90}, followed by the
-outcome's name or \verb{_h2} if there are several outcomes or horizons.}
+\item{historical, individual}{\code{NULL}, or learners to add, as in \code{\link[=posl]{posl()}}. Of
+\code{\link[=default_learners]{default_learners()}}, those are added that the fit lacks.}
+
+\item{bad_rows}{\code{"stop"} or \code{"skip"}, for this call; \code{NULL} is the choice in \code{\link[=posl_control]{posl_control()}}. A
+row that is skipped is missing in \code{fitted()}.}
+
+\item{type}{\code{"response"} or \code{"interval"}, as for \link[=fitted.posl_fit]{fitted()}; or \code{"learners"} or
+\code{"terms"} for the parts of each forecast.}
+
+\item{scale}{\code{"formula"} for the scale of the formula's left side, or \code{"original"}.}
 }
 \value{
 \code{update()} returns the new fit. \code{predict()} returns a vector in the order of \code{newdata},
@@ -34,16 +55,53 @@ the length of the stream, and rows in time order give the same numbers however t
 calls. \code{predict()} only forecasts. Neither changes \code{object}.
 }
 \details{
-Each row must be later than its subject's last. A new subject may start at any time.
+Each row must be later than its subject's last. A new subject may start at any time. No rows is
+no change.
 
 \code{predict()} gives what \code{update()} would give if the outcomes were missing, and ignores any
 outcomes in \code{newdata}. So a subject's second new row is forecast from the same readings as its
 first. For forecasts several steps ahead, use \link[=forecast.posl_fit]{forecast()}.
 }
+\section{Late rows}{
+
+A row of the latest time that came without its outcome can be sent again with it.
+
+A fit made with \code{posl_control(lateness = )} takes more. Within that time, a row may come late or
+be corrected, and a row that is sent twice is passed over. If one call has two versions of a row,
+the later one stands. From then on the forecasts are those of a fit that had the right rows all
+along. Forecasts that were already made stand: \code{fitted()} keeps them, and \code{residuals()} and
+\code{\link[=risk]{risk()}} compare them with the corrected outcomes. A late row joins the end of \code{fitted()}; a
+correction or a repeat adds nothing to it.
+}
+
+\section{New learners}{
+
+\code{historical} and \code{individual} add learners before \code{newdata} is learned from. They learn only from
+the rows that follow, though these have their lags. Until a learner can forecast it sleeps: its
+forecast is missing and its weight is 0. It takes no part in the fit's \code{ensembles}. If its
+formula names a column that the fit has not used, \code{newdata} must have that column.
+
+\code{predict()} is for each subject's next rows. For a time many steps ahead, use
+\link[=forecast.posl_fit]{forecast()}; on a regular grid, a warning says where that would matter.
+}
+
+\section{The parts of a forecast}{
+
+With \code{type = "learners"}, \code{predict()} gives a matrix with a column for each learner: its weight
+times its forecast. Each row adds up to the forecast. The last column, \code{(adjustment)}, is 0
+unless the forecast was moved into the outcome's range, or quantiles were put in order.
+
+With \code{type = "terms"}, a column for each term of the formula comes first. It says how far the
+row's value of that term moves the forecast, beside the term's mean. For a regression, that is
+the learner's weight times the coefficient times the distance from the mean. The learners'
+columns have the rest: what they forecast for typical terms, and what they take from the
+subject's past by themselves, as a moving mean does. Each row still adds up to the forecast.
+}
+
 \examples{
 early <- ChickWeight[ChickWeight$Time < 20, ]
 late <- ChickWeight[ChickWeight$Time == 20, ]
 fit <- posl(weight ~ lags(weight, 1:2) + Diet, early, id = "Chick", time = "Time")
 head(predict(fit, late))
-fit <- update(fit, late)
+fit <- update(fit, late, individual = lrn_ewma(0.8))
 }

@@ -114,6 +114,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_widen_trim
+Rcpp::List core_widen_trim(int from, int to, SEXP population, SEXP subjects);
+RcppExport SEXP _posl_core_widen_trim(SEXP fromSEXP, SEXP toSEXP, SEXP populationSEXP, SEXP subjectsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< int >::type to(toSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_widen_trim(from, to, population, subjects));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hedge
 Rcpp::List core_hedge(SEXP rows, SEXP population, SEXP subjects, SEXP weight, SEXP lead);
 RcppExport SEXP _posl_core_hedge(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP weightSEXP, SEXP leadSEXP) {
@@ -250,6 +263,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
     Rcpp::traits::input_parameter< double >::type made(madeSEXP);
     rcpp_result_gen = Rcpp::wrap(core_grow(spec, state, losses, made));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_linear_means
+Rcpp::NumericVector core_linear_means(SEXP stored);
+RcppExport SEXP _posl_core_linear_means(SEXP storedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type stored(storedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_linear_means(stored));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -443,14 +466,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_advance_clocks
-Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons);
-RcppExport SEXP _posl_core_advance_clocks(SEXP rowsSEXP, SEXP statesSEXP, SEXP horizonsSEXP) {
+Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons, bool timed);
+RcppExport SEXP _posl_core_advance_clocks(SEXP rowsSEXP, SEXP statesSEXP, SEXP horizonsSEXP, SEXP timedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type horizons(horizonsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_advance_clocks(rows, states, horizons));
+    Rcpp::traits::input_parameter< bool >::type timed(timedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_advance_clocks(rows, states, horizons, timed));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -507,6 +531,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_keep_recent
+Rcpp::List core_keep_recent(SEXP rows, SEXP states, int count);
+RcppExport SEXP _posl_core_keep_recent(SEXP rowsSEXP, SEXP statesSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_keep_recent(rows, states, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_pooled_rule
 Rcpp::List core_pooled_rule(SEXP rows, const Rcpp::List& jobs, SEXP spec, bool forecasting);
 RcppExport SEXP _posl_core_pooled_rule(SEXP rowsSEXP, SEXP jobsSEXP, SEXP specSEXP, SEXP forecastingSEXP) {
@@ -521,16 +557,32 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_pooled_sums
-Rcpp::List core_pooled_sums(SEXP spec, int lane, int candidates, SEXP states, SEXP sums);
-RcppExport SEXP _posl_core_pooled_sums(SEXP specSEXP, SEXP laneSEXP, SEXP candidatesSEXP, SEXP statesSEXP, SEXP sumsSEXP) {
+Rcpp::List core_pooled_sums(SEXP spec, int quantile, int candidates, SEXP states, SEXP sums);
+RcppExport SEXP _posl_core_pooled_sums(SEXP specSEXP, SEXP quantileSEXP, SEXP candidatesSEXP, SEXP statesSEXP, SEXP sumsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< int >::type lane(laneSEXP);
+    Rcpp::traits::input_parameter< int >::type quantile(quantileSEXP);
     Rcpp::traits::input_parameter< int >::type candidates(candidatesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_pooled_sums(spec, lane, candidates, states, sums));
+    rcpp_result_gen = Rcpp::wrap(core_pooled_sums(spec, quantile, candidates, states, sums));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_widen_rule
+Rcpp::List core_widen_rule(SEXP spec, int quantile, int from, int to, SEXP population, SEXP groups, SEXP subjects);
+RcppExport SEXP _posl_core_widen_rule(SEXP specSEXP, SEXP quantileSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP populationSEXP, SEXP groupsSEXP, SEXP subjectsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< int >::type quantile(quantileSEXP);
+    Rcpp::traits::input_parameter< int >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< int >::type to(toSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_widen_rule(spec, quantile, from, to, population, groups, subjects));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -550,6 +602,19 @@ RcppExport SEXP _posl_core_instructions() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     rcpp_result_gen = Rcpp::wrap(core_instructions());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_running_means
+Rcpp::List core_running_means(SEXP values, SEXP subjects, SEXP count, SEXP last);
+RcppExport SEXP _posl_core_running_means(SEXP valuesSEXP, SEXP subjectsSEXP, SEXP countSEXP, SEXP lastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type last(lastSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_running_means(values, subjects, count, last));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -625,6 +690,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_follow_series
+Rcpp::List core_follow_series(SEXP rows, SEXP states, SEXP spec, bool moves_on);
+RcppExport SEXP _posl_core_follow_series(SEXP rowsSEXP, SEXP statesSEXP, SEXP specSEXP, SEXP moves_onSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< bool >::type moves_on(moves_onSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_follow_series(rows, states, spec, moves_on));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_series_growth
+Rcpp::List core_series_growth(SEXP spec, SEXP states, SEXP subject, SEXP steps);
+RcppExport SEXP _posl_core_series_growth(SEXP specSEXP, SEXP statesSEXP, SEXP subjectSEXP, SEXP stepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type subject(subjectSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type steps(stepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_series_growth(spec, states, subject, steps));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_store_get
 Rcpp::List core_store_get(SEXP store, SEXP keys, int slots);
 RcppExport SEXP _posl_core_store_get(SEXP storeSEXP, SEXP keysSEXP, SEXP slotsSEXP) {
@@ -660,6 +751,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_store_buckets
+Rcpp::NumericVector core_store_buckets(SEXP store, SEXP keys);
+RcppExport SEXP _posl_core_store_buckets(SEXP storeSEXP, SEXP keysSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type store(storeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type keys(keysSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_store_buckets(store, keys));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hash
 Rcpp::IntegerVector core_hash(const Rcpp::CharacterVector& text);
 RcppExport SEXP _posl_core_hash(SEXP textSEXP) {
@@ -667,6 +769,84 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type text(textSEXP);
     rcpp_result_gen = Rcpp::wrap(core_hash(text));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_task_rule
+Rcpp::List core_task_rule(SEXP spec, SEXP batch, const Rcpp::List& blocks, SEXP state);
+RcppExport SEXP _posl_core_task_rule(SEXP specSEXP, SEXP batchSEXP, SEXP blocksSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type batch(batchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_task_rule(spec, batch, blocks, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_spread_rows
+Rcpp::List core_spread_rows(SEXP rows, SEXP sizes);
+RcppExport SEXP _posl_core_spread_rows(SEXP rowsSEXP, SEXP sizesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sizes(sizesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_spread_rows(rows, sizes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_least_of
+Rcpp::IntegerVector core_least_of(SEXP values, SEXP group, int groups);
+RcppExport SEXP _posl_core_least_of(SEXP valuesSEXP, SEXP groupSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_least_of(values, group, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_row_medians
+Rcpp::List core_row_medians(SEXP x, SEXP weights);
+RcppExport SEXP _posl_core_row_medians(SEXP xSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_row_medians(x, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_may_compose
+Rcpp::NumericVector core_may_compose(SEXP text);
+RcppExport SEXP _posl_core_may_compose(SEXP textSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type text(textSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_may_compose(text));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_normal_text
+Rcpp::CharacterVector core_normal_text(const Rcpp::CharacterVector& text, bool compose);
+RcppExport SEXP _posl_core_normal_text(SEXP textSEXP, SEXP composeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type text(textSEXP);
+    Rcpp::traits::input_parameter< bool >::type compose(composeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_normal_text(text, compose));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_folded_hash
+Rcpp::NumericVector core_folded_hash(const Rcpp::CharacterVector& text);
+RcppExport SEXP _posl_core_folded_hash(SEXP textSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type text(textSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_folded_hash(text));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -680,6 +860,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_guard_covariates", (DL_FUNC) &_posl_core_guard_covariates, 4},
     {"_posl_core_corridors", (DL_FUNC) &_posl_core_corridors, 4},
     {"_posl_core_trim", (DL_FUNC) &_posl_core_trim, 4},
+    {"_posl_core_widen_trim", (DL_FUNC) &_posl_core_widen_trim, 4},
     {"_posl_core_hedge", (DL_FUNC) &_posl_core_hedge, 5},
     {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
     {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 3},
@@ -691,6 +872,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_individual", (DL_FUNC) &_posl_core_individual, 5},
     {"_posl_core_stream", (DL_FUNC) &_posl_core_stream, 2},
     {"_posl_core_grow", (DL_FUNC) &_posl_core_grow, 4},
+    {"_posl_core_linear_means", (DL_FUNC) &_posl_core_linear_means, 1},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
     {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 6},
     {"_posl_core_last_values", (DL_FUNC) &_posl_core_last_values, 2},
@@ -707,25 +889,38 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_number_ticks", (DL_FUNC) &_posl_core_number_ticks, 3},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
     {"_posl_core_held_origins", (DL_FUNC) &_posl_core_held_origins, 1},
-    {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 3},
+    {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 4},
     {"_posl_core_process_fit", (DL_FUNC) &_posl_core_process_fit, 5},
     {"_posl_core_process_track", (DL_FUNC) &_posl_core_process_track, 5},
     {"_posl_core_process_describe", (DL_FUNC) &_posl_core_process_describe, 3},
     {"_posl_core_gp_likelihood", (DL_FUNC) &_posl_core_gp_likelihood, 4},
+    {"_posl_core_keep_recent", (DL_FUNC) &_posl_core_keep_recent, 3},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
     {"_posl_core_pooled_sums", (DL_FUNC) &_posl_core_pooled_sums, 5},
+    {"_posl_core_widen_rule", (DL_FUNC) &_posl_core_widen_rule, 7},
     {"_posl_core_is_risk_rule", (DL_FUNC) &_posl_core_is_risk_rule, 1},
     {"_posl_core_instructions", (DL_FUNC) &_posl_core_instructions, 0},
+    {"_posl_core_running_means", (DL_FUNC) &_posl_core_running_means, 4},
     {"_posl_core_normals", (DL_FUNC) &_posl_core_normals, 3},
     {"_posl_core_sim_arima", (DL_FUNC) &_posl_core_sim_arima, 4},
     {"_posl_core_sim_mar", (DL_FUNC) &_posl_core_sim_mar, 4},
     {"_posl_core_sim_regimes", (DL_FUNC) &_posl_core_sim_regimes, 4},
     {"_posl_core_series_features", (DL_FUNC) &_posl_core_series_features, 2},
     {"_posl_core_search_target", (DL_FUNC) &_posl_core_search_target, 1},
+    {"_posl_core_follow_series", (DL_FUNC) &_posl_core_follow_series, 4},
+    {"_posl_core_series_growth", (DL_FUNC) &_posl_core_series_growth, 4},
     {"_posl_core_store_get", (DL_FUNC) &_posl_core_store_get, 3},
     {"_posl_core_store_put", (DL_FUNC) &_posl_core_store_put, 3},
     {"_posl_core_store_drop", (DL_FUNC) &_posl_core_store_drop, 2},
+    {"_posl_core_store_buckets", (DL_FUNC) &_posl_core_store_buckets, 2},
     {"_posl_core_hash", (DL_FUNC) &_posl_core_hash, 1},
+    {"_posl_core_task_rule", (DL_FUNC) &_posl_core_task_rule, 4},
+    {"_posl_core_spread_rows", (DL_FUNC) &_posl_core_spread_rows, 2},
+    {"_posl_core_least_of", (DL_FUNC) &_posl_core_least_of, 3},
+    {"_posl_core_row_medians", (DL_FUNC) &_posl_core_row_medians, 2},
+    {"_posl_core_may_compose", (DL_FUNC) &_posl_core_may_compose, 1},
+    {"_posl_core_normal_text", (DL_FUNC) &_posl_core_normal_text, 2},
+    {"_posl_core_folded_hash", (DL_FUNC) &_posl_core_folded_hash, 1},
     {NULL, NULL, 0}
 };
 

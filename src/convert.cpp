@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "core/base/hash.h"
 #include "core/base/pages.h"
 
 namespace posl {
@@ -132,6 +133,20 @@ Rcpp::List to_r(const States& states) {
   return list;
 }
 
+Rcpp::RObject in_place_of(SEXP old, const Vector& state) {
+  if (old == R_NilValue) return old;
+  return static_cast<SEXP>(to_r(state));
+}
+
+Rcpp::RObject in_place_of(SEXP old, const States& states) {
+  if (old == R_NilValue) return old;
+  Rcpp::RObject list = Rf_shallow_duplicate(old);
+  for (Index i = 0; i < states.size(); ++i) {
+    SET_VECTOR_ELT(list, static_cast<R_xlen_t>(i), in_place_of(element(old, i), states[i]));
+  }
+  return list;
+}
+
 SEXP new_numbers(Index size) {
   SEXP numbers = Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size));
   prefer_huge_pages(REAL(numbers), size);
@@ -151,6 +166,16 @@ Batch::Batch(SEXP batch)
       subjects_(length_of(field(batch, "keys"))),
       workers_(as_index(field(batch, "threads")), Rcpp::checkUserInterrupt) {}
 
+std::vector<std::uint64_t> Batch::hashed_keys() const {
+  SEXP keys = field(batch_, "keys");
+  require_intact(TYPEOF(keys) == STRSXP);
+  std::vector<std::uint64_t> hashes(subjects_);
+  for (Index s = 0; s < subjects_; ++s) {
+    hashes[s] = hash_bytes(CHAR(STRING_ELT(keys, static_cast<R_xlen_t>(s))));
+  }
+  return hashes;
+}
+
 Values Batch::values(const char* name, bool optional) const {
   const Values found = as_values(field(batch_, name));
   require_intact(found.size() == rows() || (optional && found.empty()));
@@ -166,7 +191,7 @@ Flags Batch::flags(const char* name, bool optional) const {
 StoredStates Batch::states(SEXP x) const {
   StoredStates stored = as_states(x);
   require_intact(stored.size() == subjects_);
-  const Values age = field(batch_, "mode") == R_NilValue ? Values() : values("age", true);
+  const Values age = values("age", true);
   std::vector<bool> unchecked(subjects_);
   std::transform(stored.begin(), stored.end(), unchecked.begin(),
                  [](Values state) { return state.empty(); });

@@ -36,6 +36,9 @@ SEXP field(SEXP list, const char* name);
 
 Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::List to_r(const States& states);
+// What takes the place of `old`, a state or a list of them. NULL stays NULL, and names stay.
+Rcpp::RObject in_place_of(SEXP old, const Vector& state);
+Rcpp::RObject in_place_of(SEXP old, const States& states);
 
 // A numeric vector whose values are not set.
 SEXP new_numbers(Index size);
@@ -52,7 +55,7 @@ class NewColumns {
   std::vector<Output> outputs_;
 };
 
-// The list that describes a batch of rows in time order; see panel_step() in R.
+// The list that describes a batch of rows in time order; see new_batch() in R.
 class Batch {
  public:
   explicit Batch(SEXP batch);
@@ -61,6 +64,8 @@ class Batch {
   Flags subject() const { return subject_; }
   SubjectRows panel() const { return {subject_, subjects_}; }
   Workers& workers() { return workers_; }
+  // hash_bytes() of each subject's key.
+  std::vector<std::uint64_t> hashed_keys() const;
 
   // One value for each row. An optional field may also be NULL.
   Values values(const char* name, bool optional = false) const;

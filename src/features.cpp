@@ -8,9 +8,9 @@ using namespace posl;
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_look_back(SEXP rows, SEXP states, SEXP sources, const Rcpp::List& summaries) {
   Batch batch(rows);
-  const LookBackInput input{as_columns(sources, batch.rows()), batch.values("time"),
-                            batch.values("position", true), batch.values("known"),
-                            as_number(field(rows, "horizon"))};
+  const LookBackInput input{
+      as_columns(sources, batch.rows()), batch.values("time"),  batch.values("position", true),
+      batch.values("slot", true),        batch.values("known"), as_number(field(rows, "horizon"))};
   const NewColumns out(summaries.size(), batch.rows());
   std::vector<SummaryColumn> columns;
   for (SEXP summary : summaries) {
@@ -48,7 +48,7 @@ Rcpp::List core_peer_means(SEXP rows, SEXP state, SEXP peers) {
                          batch.values("time"),
                          batch.flags("opens"),
                          batch.values("age"),
-                         batch.values("made_at"),
+                         batch.values("anchor"),
                          as_index(field(rows, "horizon")),
                          as_number(field(peers, "within"))};
   const NewColumns out(1, batch.rows());

@@ -72,9 +72,9 @@ Rcpp::List core_trim(SEXP rows, const Rcpp::List& jobs, SEXP scaling, SEXP setti
     parsed.push_back(
         {{as_number(field(job, "tau")), as_number(field(settings, "linear")) != 0,
           as_number(field(settings, "absurd")), as_number(field(settings, "far")),
-          as_number(field(rows, "horizon")), as_number(field(rows, "own_anchors")) != 0},
+          as_number(field(rows, "horizon")), as_number(field(rows, "weights_at_row")) != 0},
          {as_columns(field(job, "candidates"), batch.rows()), batch.subject(), batch.values("tick"),
-          batch.values("age"), batch.values("anchor"), batch.values("y"),
+          batch.values("age"), batch.values("weights_age"), batch.values("y"),
           batch.values("score_weight"), column("reading"), column("scale"), column("unit")},
          batch.shared_state(field(job, "population")),
          batch.states(field(job, "subjects"))});
@@ -100,13 +100,22 @@ Rcpp::List core_trim(SEXP rows, const Rcpp::List& jobs, SEXP scaling, SEXP setti
   return results;
 }
 
+// The states of one quantile, once its `from` candidates have become `to`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_widen_trim(int from, int to, SEXP population, SEXP subjects) {
+  const TrimStates wide = widen_trim(checked_count(from), checked_count(to), as_values(population),
+                                     as_states(subjects));
+  return Rcpp::List::create(Rcpp::Named("population") = in_place_of(population, wide.population),
+                            Rcpp::Named("subjects") = in_place_of(subjects, wide.subjects));
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_hedge(SEXP rows, SEXP population, SEXP subjects, SEXP weight, SEXP lead) {
   const Batch batch(rows);
   const HedgeInput input{batch.subject(),
                          batch.values("tick"),
                          batch.values("age"),
-                         batch.values("anchor"),
+                         batch.values("weights_age"),
                          as_column(weight, batch.rows()),
                          lead == R_NilValue ? Values() : as_column(lead, batch.rows())};
   const NewColumns shares(1, batch.rows());

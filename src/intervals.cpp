@@ -4,29 +4,36 @@
 
 using namespace posl;
 
-// Each job is a list of its `spec`, `score`, `error`, `population` and `subjects`.
+// Each job is a list of its `spec`, `score`, `error`, `centre`, `population` and `subjects`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& instructions) {
   Batch batch(rows);
+  const bool alone = Rf_isNull(field(rows, "tick")) != 0;
   const CalibrationRows shared{batch.subject(),
                                batch.values("score_weight"),
                                batch.values("tick", true),
                                batch.values("age"),
-                               batch.values("anchor"),
+                               batch.values("anchor", alone),
+                               batch.values("origin", alone),
+                               batch.values("weights_age"),
                                batch.flags("sets_weights"),
                                batch.values("unit", true),
+                               batch.values("gap", true),
                                as_index(field(rows, "horizon")),
                                instructions};
   std::vector<CalibrationJob> parsed;
   std::vector<NewColumns> thresholds;
+  const NewColumns factors(jobs.size(), batch.rows());
   for (SEXP job : jobs) {
     const Spec spec = as_spec(field(job, "spec"));
     thresholds.emplace_back(spec.vector("chances").size(), batch.rows());
     parsed.push_back({spec, as_values(field(job, "score")), as_values(field(job, "error")),
-                      batch.shared_state(field(job, "population")),
-                      batch.states(field(job, "subjects")), thresholds.back().outputs()});
+                      as_values(field(job, "centre")), batch.shared_state(field(job, "population")),
+                      batch.states(field(job, "subjects")), thresholds.back().outputs(),
+                      factors.outputs()[parsed.size()]});
     require_intact(parsed.back().score.size() == batch.rows() &&
-                   parsed.back().error.size() == batch.rows());
+                   parsed.back().error.size() == batch.rows() &&
+                   (parsed.back().centre.empty() || parsed.back().centre.size() == batch.rows()));
   }
   std::vector<CalibrationStates> states(parsed.size());
   batch.workers().run(parsed.size(), parsed.size() * batch.rows(), [&](Index j) {
@@ -36,7 +43,8 @@ Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& 
   for (Index j = 0; j < parsed.size(); ++j) {
     results[j] = Rcpp::List::create(Rcpp::Named("population") = to_r(states[j].population),
                                     Rcpp::Named("subjects") = to_r(states[j].subjects),
-                                    Rcpp::Named("thresholds") = thresholds[j].list());
+                                    Rcpp::Named("thresholds") = thresholds[j].list(),
+                                    Rcpp::Named("factors") = element(factors.list(), j));
   }
   return results;
 }

@@ -15,9 +15,12 @@ Examples examples_of(const Batch& batch, SEXP design) {
   return {as_columns(field(design, "x"), batch.rows()), batch.values("y"), batch.values("weight")};
 }
 
-LeastSquaresSettings settings_of(const Spec& spec, SEXP design) {
-  return least_squares_settings(spec, as_index(field(design, "measured")),
-                                as_index(field(design, "last")));
+// A learner that runs inside another finds these two counts in its spec, so this one does too.
+Spec with_design(SEXP spec, SEXP design) {
+  Spec parsed = as_spec(spec);
+  for (const char* name : {"measured", "last"})
+    parsed.parameters[name] = as_number(field(design, name));
+  return parsed;
 }
 
 template <typename Learner>
@@ -70,8 +73,8 @@ Rcpp::List core_schedule(SEXP rows, SEXP schedule, SEXP progress) {
 Rcpp::List core_pooled_learn(SEXP rows, SEXP state, SEXP spec, SEXP design, SEXP cuts) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  const Spec parsed = as_spec(spec);
-  const LeastSquaresSettings settings = settings_of(parsed, design);
+  const Spec parsed = with_design(spec, design);
+  const LeastSquaresSettings settings = least_squares_settings(parsed);
   const ColumnOrder order = order_of(design, examples.x.width());
   if (parsed.name == "quantile") {
     return stream_pooled(PooledQuantile(parsed, settings, order), batch, examples, state,
@@ -85,7 +88,7 @@ Rcpp::List core_pooled_learn(SEXP rows, SEXP state, SEXP spec, SEXP design, SEXP
 Rcpp::List core_pooled_cross_fit(SEXP rows, SEXP spec, SEXP design, int folds) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  PooledRegression learner(settings_of(as_spec(spec), design),
+  PooledRegression learner(least_squares_settings(with_design(spec, design)),
                            order_of(design, examples.x.width()));
   std::vector<PooledModel> fits =
       learner.cross_fit(examples, batch.flags("fold"), folds, batch.workers());
@@ -150,7 +153,7 @@ Rcpp::List core_individual(SEXP rows, SEXP states, SEXP spec, SEXP design, SEXP 
                             Rcpp::Named("traces") = to_r(traces));
 }
 
-// Runs each of `jobs` as a historical learner; see stream_step() in R.
+// Runs each of `jobs` as a historical learner; see run_streams() in R.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_stream(SEXP rows, const Rcpp::List& jobs) {
   Batch batch(rows);
@@ -201,4 +204,12 @@ Rcpp::List core_grow(SEXP spec, SEXP state, SEXP losses, double made) {
   return Rcpp::List::create(Rcpp::Named("state") = to_r(save(share)),
                             Rcpp::Named("cohorts") = to_r(share.cohorts()),
                             Rcpp::Named("weights") = to_r(share.weights()));
+}
+
+// The mean of each column in the rows that a linear model was fitted to.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_linear_means(SEXP stored) {
+  PooledModel model;
+  load(model, as_values(stored));
+  return to_r(model.main.mean);
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "convert.h"
+#include "core/loss/pinball.h"
 #include "core/loss/relative.h"
 #include "core/loss/totals.h"
 
@@ -99,8 +100,7 @@ Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weight
   Workers(threads, Rcpp::checkUserInterrupt).run(tau.size(), made.size() / 32, [&](Index q) {
     double sum = 0;
     for (Index row = 0; row < y.size(); ++row) {
-      const double error = made[q * y.size() + row] - y[row];
-      const double loss = std::max((1 - tau[q]) * error, -tau[q] * error);
+      const double loss = pinball_loss(made[q * y.size() + row], y[row], tau[q]);
       if (!std::isnan(loss)) sum += weight.empty() ? loss : weight[row] * loss;
     }
     sums[q] = sum;

@@ -90,12 +90,12 @@ Rcpp::NumericVector core_held_origins(SEXP states) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons) {
+Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons, bool timed) {
   const Batch batch(rows);
   const ClockInput input{batch.values("time"), batch.values("tick"), batch.values("position", true),
-                         as_values(horizons)};
+                         as_values(horizons), timed};
   const Index count = input.horizons.size();
-  require_intact(count > 0 && input.horizons[0] >= 1);
+  require_intact(count > 0 && (timed ? input.horizons[0] > 0 : input.horizons[0] >= 1));
   const NewColumns age(1, batch.rows());
   const NewColumns known(count, batch.rows());
   const NewColumns anchor(count, batch.rows());

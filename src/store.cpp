@@ -3,33 +3,46 @@
 // A store is NULL or a list of buckets. A bucket is NULL or a list of records named by their keys.
 // A record is a list with one element for each slot; of several, the first is never empty. Writing
 // copies only the buckets it touches, so its cost hardly depends on the size of the store.
+//
+// A key's bucket follows from its folded text, so keys that differ only in case or spaces share
+// one. Stores of formats 1 to 3 have one bucket less, and go by the text itself.
+#include <functional>
 #include <string_view>
-#include <unordered_map>
 
 #include "convert.h"
 #include "core/base/hash.h"
+#include "core/text/unicode.h"
 
 using namespace posl;
 
 namespace {
 
-constexpr R_xlen_t kBuckets = 256;
+constexpr R_xlen_t kBuckets = 257;
 
 std::string_view text_at(SEXP strings, R_xlen_t i) { return CHAR(STRING_ELT(strings, i)); }
 
+bool is_old(SEXP store) { return Rf_xlength(store) == kBuckets - 1; }
+
 // The positions of the keys that belong in each bucket.
-std::map<R_xlen_t, std::vector<R_xlen_t>> sort_into_buckets(SEXP keys) {
+std::map<R_xlen_t, std::vector<R_xlen_t>> sort_into_buckets(SEXP store, SEXP keys) {
   require_intact(TYPEOF(keys) == STRSXP);
+  const bool old = is_old(store);
   std::map<R_xlen_t, std::vector<R_xlen_t>> buckets;
-  for (R_xlen_t i = 0; i < Rf_xlength(keys); ++i) {
-    buckets[hash_text(text_at(keys, i)) % kBuckets].push_back(i);
+  // These spare each key a search of the map.
+  std::vector<std::vector<R_xlen_t>*> places(kBuckets, nullptr);
+  const R_xlen_t size = Rf_xlength(keys);
+  for (R_xlen_t i = 0; i < size; ++i) {
+    const std::string_view key = text_at(keys, i);
+    const R_xlen_t b = old ? hash_text(key) % (kBuckets - 1) : hash_text(folded(key)) % kBuckets;
+    if (places[b] == nullptr) places[b] = &buckets[b];
+    places[b]->push_back(i);
   }
   return buckets;
 }
 
 SEXP bucket_of(SEXP store, R_xlen_t b) {
   if (store == R_NilValue) return R_NilValue;
-  require_intact(TYPEOF(store) == VECSXP && Rf_xlength(store) == kBuckets);
+  require_intact(TYPEOF(store) == VECSXP && (Rf_xlength(store) == kBuckets || is_old(store)));
   SEXP bucket = VECTOR_ELT(store, b);
   require_intact(bucket == R_NilValue || TYPEOF(bucket) == VECSXP);
   require_intact(Rf_xlength(Rf_getAttrib(bucket, R_NamesSymbol)) == Rf_xlength(bucket));
@@ -38,13 +51,22 @@ SEXP bucket_of(SEXP store, R_xlen_t b) {
 
 // Where each wanted key is in the bucket, or -1.
 std::vector<R_xlen_t> find_keys(SEXP bucket, SEXP keys, const std::vector<R_xlen_t>& wanted) {
-  std::unordered_map<std::string_view, Index> place;
-  for (Index i = 0; i < wanted.size(); ++i) place[text_at(keys, wanted[i])] = i;
+  // An open table of places in `wanted`, which allocates nothing for each key.
+  const Index none = wanted.size();
+  std::vector<Index> table(2 * none + 16, none);
+  const auto cell = [&](SEXP strings, R_xlen_t at) -> Index& {
+    const std::string_view key = text_at(strings, at);
+    Index i = std::hash<std::string_view>{}(key) % table.size();
+    while (table[i] != none && text_at(keys, wanted[table[i]]) != key) i = (i + 1) % table.size();
+    return table[i];
+  };
+  for (Index i = 0; i < wanted.size(); ++i) cell(keys, wanted[i]) = i;
   std::vector<R_xlen_t> found(wanted.size(), -1);
   SEXP names = Rf_getAttrib(bucket, R_NamesSymbol);
-  for (R_xlen_t at = 0; at < Rf_xlength(names); ++at) {
-    const auto match = place.find(text_at(names, at));
-    if (match != place.end()) found[match->second] = at;
+  const R_xlen_t size = Rf_xlength(names);
+  for (R_xlen_t at = 0; at < size; ++at) {
+    const Index i = cell(names, at);
+    if (i != none) found[i] = at;
   }
   return found;
 }
@@ -66,8 +88,9 @@ Rcpp::List core_store_get(SEXP store, SEXP keys, int slots) {
   for (int slot = 0; slot < slots; ++slot) {
     SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, Rf_xlength(keys)));
   }
-  for (const auto& [b, wanted] : sort_into_buckets(keys)) {
+  for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
     SEXP bucket = bucket_of(store, b);
+    if (bucket == R_NilValue) continue;
     const std::vector<R_xlen_t> found = find_keys(bucket, keys, wanted);
     for (Index i = 0; i < wanted.size(); ++i) {
       if (found[i] < 0) continue;
@@ -90,7 +113,7 @@ Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
   }
   Rcpp::List result(store == R_NilValue ? Rf_allocVector(VECSXP, kBuckets)
                                         : Rf_shallow_duplicate(store));
-  for (const auto& [b, wanted] : sort_into_buckets(keys)) {
+  for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
     SEXP old = bucket_of(store, b);
     SEXP old_names = Rf_getAttrib(old, R_NamesSymbol);
     const std::vector<R_xlen_t> found = find_keys(old, keys, wanted);
@@ -117,7 +140,7 @@ Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
 SEXP core_store_drop(SEXP store, SEXP keys) {
   if (store == R_NilValue) return store;
   const Rcpp::RObject result(Rf_shallow_duplicate(store));
-  for (const auto& [b, wanted] : sort_into_buckets(keys)) {
+  for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
     SEXP old = bucket_of(store, b);
     SEXP old_names = Rf_getAttrib(old, R_NamesSymbol);
     std::vector<bool> stays(Rf_xlength(old), true);
@@ -137,7 +160,21 @@ SEXP core_store_drop(SEXP store, SEXP keys) {
   return result;
 }
 
-// Non-negative integers, as the store uses them.
+// The numbers of the buckets in which keys that fold as these do would be.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_store_buckets(SEXP store, SEXP keys) {
+  Vector numbers;
+  if (is_old(store)) {
+    for (R_xlen_t b = 1; b < kBuckets; ++b) numbers.push_back(static_cast<double>(b));
+  } else {
+    for (const auto& bucket : sort_into_buckets(store, keys)) {
+      numbers.push_back(static_cast<double>(bucket.first + 1));
+    }
+  }
+  return to_r(numbers);
+}
+
+// Non-negative integers that are the same on every platform.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector core_hash(const Rcpp::CharacterVector& text) {
   Rcpp::IntegerVector hashes(text.size());

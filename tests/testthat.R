@@ -1,5 +1,6 @@
 if (requireNamespace("testthat", quietly = TRUE)) {
   library(testthat)
   library(posl)
-  test_check("posl")
+  # A pattern of test files, for a check whose other tests have run already.
+  test_check("posl", filter = Sys.getenv("POSL_TESTS", "."))
 }

@@ -47,3 +47,26 @@ adapter_cases <- function() {
   })
   Filter(function(case) !is.null(case$individual[[1]]), cases)
 }
+
+# Rows in which `a` and `b` matter, with a constant column before them that adapters drop.
+setting_rows <- function(n = 150) {
+  set.seed(1)
+  rows <- data.frame(flat = 1, a = runif(n), b = runif(n), c = runif(n))
+  cbind(rows, y = 3 + 2 * rows$a - 2 * rows$b + rnorm(n, sd = 0.2))
+}
+
+fit_alone <- function(learner, rows = setting_rows(), formula = y ~ ., ...) {
+  super_learner(formula, rows, list(lone = learner), cv = cv_vfold(2), outer = FALSE, ...)
+}
+
+# The learner's forecasts of the rows that it was fitted to.
+forecast_alone <- function(learner, rows = setting_rows(), ...) {
+  predict(fit_alone(learner, rows, ...), rows)
+}
+
+skip_without <- function(...) {
+  for (package in c(...)) {
+    found <- suppressMessages(suppressWarnings(requireNamespace(package, quietly = TRUE)))
+    if (!found) testthat::skip(paste(package, "is not installed"))
+  }
+}

@@ -39,6 +39,12 @@ fit_panel <- function(data, ..., formula = y ~ lags(y, 1:2) + x + arm) {
 
 quietly <- function(code) suppressWarnings(code, classes = "posl_warning_trouble")
 
+# The columns of risk() that need no log.
+running_columns <- function(fit) replace(risk(fit), "se", NULL)
+
+# forecast() without the warning that a covariate kept its last value.
+held_forecast <- function(...) quietly(forecast(...))
+
 # Feeds `data` to `start()` and then to update(), in pieces that end at the rows `ends`.
 fit_in_chunks <- function(start, data, ends) {
   ends <- unique(c(ends, nrow(data)))
@@ -124,4 +130,23 @@ fit_three <- function(data, historical = list(), individual = list(), ...) {
     cbind(y1, y2, y3) ~ 1, data, "id", "time",
     historical = historical, individual = individual, ...
   ))
+}
+
+# Independent rows of three classes, from a multinomial logistic model.
+make_classes <- function(n = 150, seed = 1) {
+  set.seed(seed)
+  rows <- data.frame(a = rnorm(n), b = rnorm(n, 50, 10), arm = sample(c("u", "v"), n, TRUE))
+  odds <- exp(cbind(0, 1.5 * rows$a, (rows$b - 50) / 8 - (rows$arm == "v")))
+  levels <- c("low", "mid", "high")
+  transform(rows, y = factor(apply(odds, 1, function(p) sample(levels, 1, prob = p)), levels))
+}
+
+class_log_loss <- function(probabilities, y) {
+  -log(probabilities[cbind(seq_along(y), match(y, colnames(probabilities)))])
+}
+
+expect_probabilities <- function(x, levels) {
+  expect_identical(colnames(x), levels)
+  expect_equal(unname(rowSums(x)), rep(1, nrow(x)), tolerance = 1e-10)
+  expect_gt(min(x), 0)
 }

@@ -13,6 +13,13 @@ format_advice <- function(rows) {
   list(y = panel$y, x = cbind(a = panel$x, b = 0.5, c = panel$time / 12))
 }
 
+format_hub <- function() make_messy_hub(subjects = 3, origins = 8)
+
+format_table <- function(...) {
+  hub <- format_hub()
+  combine_hub(hub, forecasts = hub$forecasts[hub$forecasts$origin <= 5, ], ...)
+}
+
 format_fits <- function() {
   early <- format_panel()[format_panel()$time <= 8, ]
   advice <- format_advice(1:24)
@@ -39,6 +46,12 @@ format_fits <- function() {
         individual = list(lrn_mtgp(refit = Inf), lrn_residual(lrn_mean(), lrn_gp(refit = Inf)))
       ),
       layered = mixture(advice$y, advice$x, "BOA", quantiles, intervals = interval_aci()),
+      shared = mixture(
+        advice$y, advice$x, "BOA", quantiles,
+        id = rep(c("a", "b"), 12), pooling = pool_adaptive(quantiles = TRUE)
+      ),
+      table = format_table(intervals = interval_aci()),
+      replayed = format_table(rule = rule_mlpol(), pooling = pool_partial(3)),
       independent = super_learner(
         y ~ x + arm, early,
         cv = cv_vfold(3), intervals = interval_cv_plus()
@@ -132,6 +145,10 @@ format_continue <- function(fit, like = fit) {
     accented <- !any(c("1", "s1") %in% unlist(lapply(like$state$subjects, names)))
     return(update(fit, if (accented) format_accents(late) else late))
   }
+  if (inherits(like, "posl_combination")) {
+    rows <- format_hub()$forecasts
+    return(update(fit, rows[rows$origin > 5, ]))
+  }
   if (inherits(like, "posl_oracle")) {
     return(predict(fit, advice$x))
   }
@@ -149,12 +166,12 @@ format_results <- function(fit) {
   if (inherits(fit, "posl_oracle")) {
     return(list(later, summary(fit)$losses))
   }
-  learned <- inherits(later, c("posl_fit", "posl_mixture"))
+  learned <- inherits(later, c("posl_fit", "posl_mixture", "posl_combination"))
   list(
     ask(fitted), ask(weights),
     if (learned) ask(if (inherits(fit, "posl_fit")) outputs else fitted, later) else later,
     ask(residuals), ask(candidates), ask(risk), if (learned) list(risk(later), coef(later)),
-    if (inherits(fit, "posl_fit")) forecast(later)
+    if (inherits(fit, "posl_fit")) quietly(forecast(later))
   )
 }
 
@@ -164,10 +181,14 @@ save_format <- function(fits = c(format_fits(), unlist(format_kinds(), recursive
   saveRDS(saved, file.path("formats", paste0(name, ".rds")), compress = "xz")
 }
 
-# The results without the columns that their tables have gained since those `expected`.
+# The results without the columns and attributes that their tables have gained since those
+# `expected`.
 as_released <- function(results, expected) {
   if (is.data.frame(results) && is.data.frame(expected)) {
-    return(results[seq_along(expected)])
+    kept <- results[seq_along(expected)]
+    attributes(kept) <- attributes(results)[names(attributes(expected))] |>
+      replace(c("names", "class"), list(names(kept), intersect(class(results), class(expected))))
+    return(kept)
   }
   if (is.list(results) && length(results) == length(expected)) {
     results[] <- Map(as_released, results, expected)

@@ -46,15 +46,17 @@ all_rules <- function() {
   ))
 }
 
-all_poolings <- function() {
-  list(pool_none(), pool_full(), pool_by("arm"), pool_by_age(5), pool_partial(3), pool_adaptive())
-}
+pooling_calls <- expression(
+  pool_none(), pool_full(), pool_by("arm"), pool_by_age(5), pool_partial(3), pool_adaptive()
+)
 
-all_decays <- function() {
-  list(
-    decay_none(), decay_exponential(4), decay_gaussian(2), decay_window(5), decay_plateau(2, 7, 0.1)
-  )
-}
+decay_calls <- expression(
+  decay_none(), decay_exponential(4), decay_gaussian(2), decay_window(5), decay_plateau(2, 7, 0.1)
+)
+
+all_poolings <- function() lapply(pooling_calls, eval)
+
+all_decays <- function() lapply(decay_calls, eval)
 
 # Arguments for posl(). Learners do not depend on each other or on the rule, so one case has them
 # all in both roles, and the rules, poolings and decays take turns on a small library.
@@ -73,6 +75,10 @@ sweep_cases <- function() {
       loss = loss_pinball(c(0.1, 0.5, 0.9)), intervals = interval_aci(window = 10), horizon = 1:2,
       history = make_history(times = 10), decay = decay_window(8)
     ),
+    `shared quantiles` = c(few, list(
+      loss = loss_pinball(c(0.1, 0.5, 0.9)), pooling = pool_adaptive(quantiles = TRUE),
+      rule = rule_median(rule_skill()), horizon = 1:2, history = make_history(times = 10)
+    )),
     `smooth loss` = c(few, list(loss = loss_log(), decay = decay_window(8))),
     agaci = c(few, list(intervals = interval_agaci(0.8, window = 10), horizon = c(1, 3))),
     dtaci = c(few, list(intervals = interval_dtaci(c(0.5, 0.8), window = 10))),
@@ -112,15 +118,18 @@ sweep_cases <- function() {
       ))
     }
   }
-  cases
+  c(cases, drawn_cases())
 }
 
 # Calls `check(start, case, name)` for each case; `start(data, ...)` fits it.
 sweep <- function(check) {
   cases <- if (Sys.getenv("POSL_SWEEP") == "adapters") adapter_cases() else sweep_cases()
+  if (Sys.getenv("POSL_SWEEP") == "few") cases <- cases[c(2, seq(6, length(cases), 8))]
   for (name in names(cases)) {
     start <- function(data, ...) do.call(fit_panel, c(list(data, ...), cases[[name]]))
-    check(start, cases[[name]], name)
+    withCallingHandlers(check(start, cases[[name]], name), error = function(e) {
+      if (!inherits(e, "expectation")) rlang::abort(paste("In the case", name), parent = e)
+    })
   }
 }
 

@@ -19,13 +19,12 @@ test_that("bad rows are named by subject and row", {
 
 test_that("bad columns are named", {
   expect_refusal(fit_visits(visits[0, ]), "empty_data")
-  expect_refusal(update(fit_visits(), visits[0, ]), "empty_data")
+  expect_refusal(forecast(fit_visits(), newdata = visits[0, ]), "empty_data")
   expect_refusal(fit_visits(history = transform(visits, y = NA)), "empty_data")
   expect_refusal(fit_visits(visits[-4]), "missing_column")
   expect_refusal(fit_visits(visits[-2]), "missing_column")
   expect_refusal(fit_visits(history = visits[-3]), "missing_column")
   expect_refusal(fit_visits(transform(visits, y = c("1", "2", "n/a", "4"))), "outcome_type")
-  expect_refusal(fit_visits(transform(visits, y = factor(y))), "outcome_type")
   expect_refusal(fit_visits(transform(visits, y = letters[y]), log(y) ~ 1), "outcome_type")
   expect_refusal(fit_visits(formula = I(cbind(y, x)) ~ 1), "outcome_type")
   expect_refusal(fit_visits(formula = y ~ lags(id)), "column_type")

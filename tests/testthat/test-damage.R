@@ -18,14 +18,14 @@ test_that("a fit of a newer format is refused by every function that takes one",
 
 test_that("a stored state of the wrong length or type is refused", {
   stored <- paste0(
-    "^/(state/subjects//[^/]+/|training/series//[^/]+/|state/lanes//(rule//population|intervals/|",
-    "learners/(spreads/|shared//own)|totals/))$"
+    "^/(state/subjects//[^/]+/|training/series//[^/]+/|state/targets//(rule//population|",
+    "intervals/|learners/(spreads/|shared//own)|totals/))$"
   )
   kinds <- c("panel", "quantiles", "online", "layered", "rule_ewa", "rule_convex")
   for (fit in saved_fits()[kinds]) {
     paths <- paths_within(fit)
     paths <- paths[grepl(stored, names(paths)) & !grepl("old_", names(paths))]
-    covariates <- vapply(paths, function(path) path[length(path)] %in% slot_covariates, NA)
+    covariates <- vapply(paths, function(path) path[length(path)] %in% 2:3, NA)
     paths <- paths[!(covariates & grepl("subjects", names(paths)))]
     paths <- Filter(function(path) is.double(unclass(fit)[[path]]), paths)
     expect_gt(length(paths), 0)
@@ -40,7 +40,7 @@ test_that("a stored state of the wrong length or type is refused", {
 
 test_that("a fit that lost a stage, its subjects or part of its log is refused", {
   fit <- saved_fits()$panel
-  for (path in list(c("state", "subjects"), c("state", "lanes"), c("state", "panel", "tick"))) {
+  for (path in list(c("state", "subjects"), c("state", "targets"), c("state", "panel", "tick"))) {
     expect_error(
       format_continue(damage_at(fit, path, shape_damages$gone), fit),
       class = "posl_error_state"

@@ -2,6 +2,7 @@
 skip_on_cran()
 
 local_workers <- function(frame = parent.frame()) {
+  withr::local_envvar(TZ = "UTC", .local_envir = frame)
   skip_if_not_installed("future")
   workers <- future::makeClusterPSOCK(2, rscript_libs = .libPaths(), rscript_envs = c(R_TESTS = ""))
   old <- future::plan("cluster", workers = workers)
@@ -116,4 +117,14 @@ test_that("threads still work in a forked process", {
   run <- function(...) fitted(posl(y ~ lags(y, 1), panel, "id", "time"))
   here <- run()
   expect_identical(parallel::mclapply(1:2, run, mc.cores = 2), list(here, here))
+})
+
+test_that("the seasonal defaults give the same results with workers", {
+  local_workers()
+  seasonal <- function(on) {
+    learners <- list(default_learners(), all_learners()$random)
+    fit <- posl(y ~ 1, AirPassengers, individual = learners, control = distributed(on))
+    list(fitted(fit), forecast(fit, 3))
+  }
+  expect_identical(quietly(seasonal(TRUE)), quietly(seasonal(FALSE)))
 })

@@ -5,6 +5,10 @@ test_that("predict() gives what update() then logs, and ignores outcomes", {
     fit <- start(panel[panel$time < 24, ])
     logged <- rows_of(fitted(update(fit, upcoming)), panel$time == 24)
     expect_identical(rows_of(predict(fit, upcoming[-3]), TRUE), logged, info = name)
+    # A median's weights depend on the row's own forecasts.
+    if (is_median(fit$spec$rule)) {
+      return()
+    }
     expect_equal(
       rows_of(coef(fit), 6:1), rows_of(weights(update(fit, upcoming)), panel$time == 24),
       info = name

@@ -10,7 +10,7 @@ test_that("retiring a subject changes no other's forecasts, for any learner or r
     expect_identical(outputs(update(fewer, late)), outputs(update(fit, late)), info = name)
     expected <- transform(risk(fit, "subject"), relative = replace(relative, id == "s1", NA))
     expect_identical(risk(fewer, "subject"), expected, info = name)
-    expect_setequal(forecast(fewer)$id, setdiff(forecast(fit)$id, "s1"))
+    expect_setequal(held_forecast(fewer)$id, setdiff(held_forecast(fit)$id, "s1"))
   }
 })
 

@@ -48,7 +48,7 @@ test_that("forecast() and the tidiers work with other packages attached, before 
     function(name) nzchar(system.file(package = name)), c("forecast", "fabletools")
   )
   skip_if(length(packages) == 0, "neither forecast nor fabletools is installed")
-  fit <- fit_panel(make_panel())
+  fit <- fit_panel(make_panel(), formula = y ~ lags(y, 1:2) + arm)
   results <- in_new_process(quote(lapply(input$packages, function(package) {
     suppressMessages(library(package, character.only = TRUE, warn.conflicts = FALSE))
     list(forecast(input$fit, h = 2), tidy(input$fit), glance(input$fit), augment(input$fit))
@@ -62,7 +62,8 @@ test_that("every panel of every kind of fit draws in base graphics and in ggplot
   fits <- each_kind()
   common <- c("forecasts", "weights", "risk", "regret", "coverage")
   types <- list(
-    fit = c(common, "share", "readings", "mape"), mixture = union(common, names(mixture_makers)),
+    fit = c(common, "share", "readings", "mape"),
+    mixture = union(common, setdiff(names(mixture_makers), "calibration")),
     super_learner = common, oracle = "risk", comparison = c("risk", "regret")
   )
   pdf(NULL)

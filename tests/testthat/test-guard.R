@@ -211,7 +211,7 @@ test_that("the default learners keep their places, and the new ones come last", 
   expect_identical(colnames(candidates(fit)), c(
     "pooled", "pooled_last", "pooled_summaries", "own_mean", "own_ewma_slow", "own_ewma",
     "own_ewma_fast", "own_regression", "mine", "pooled_scaled", "pooled_bent", "own_last",
-    "own_scaled"
+    "own_scaled", "own_smooth"
   ))
   expect_identical(risk(fit)$role[11:14], rep(c("historical", "individual"), each = 2))
 })

@@ -20,7 +20,7 @@ test_that("empty rows are passed over, and every result by row keeps their place
     expect_true(all(is.na(rows_of(read(fit), empty))))
   }
   summaries <- list(
-    summary, forecast, score_fit, average_mape, function(x) risk(x, by = "subject"),
+    summary, held_forecast, score_fit, average_mape, function(x) risk(x, by = "subject"),
     function(x) tracking_regret(x, 1, "g")
   )
   for (read in summaries) expect_equal(read(fit), read(clean))
@@ -123,7 +123,7 @@ test_that("a file that is read in chunks gives one pass, though a column of text
       accumulate = TRUE
     ))
     expect_equal(fitted(fits[[4]]), fitted(whole))
-    expect_equal(forecast(fits[[4]], h = 3), forecast(whole, h = 3))
+    expect_equal(held_forecast(fits[[4]], h = 3), held_forecast(whole, h = 3))
     upcoming <- chunks[[3]][chunks[[3]]$time == 7, ]
     seen <- quietly(update(fits[[2]], upcoming))
     expect_equal(
@@ -131,14 +131,14 @@ test_that("a file that is read in chunks gives one pass, though a column of text
       utils::tail(fitted(seen), nrow(upcoming), keepnums = FALSE)
     )
     expect_equal(
-      forecast(seen),
-      forecast(fit_panel(read(which(panel$time <= 7)), formula = formula, horizon = 1:2))
+      held_forecast(seen),
+      held_forecast(fit_panel(read(which(panel$time <= 7)), formula = formula, horizon = 1:2))
     )
   }
   joint <- fit_panel(chunks[[1]], formula = y ~ x * arm)
   expect_refusal(update(joint, chunks[[3]]), "column_type")
   expect_error(
-    update(fits[[1]], transform(chunks[[3]], arm = "1,5")),
+    update(fits[[1]], transform(chunks[[3]], arm = "1,500")),
     class = "posl_error_column_type"
   )
 })

@@ -5,7 +5,7 @@ test_that("64-bit ids stay apart and come back, and other such columns are numbe
   wide$id <- bit64::as.integer64("9007199254740985") + clean$id
   wide$day <- bit64::as.integer64(as.double(clean$day))
   fit <- fit_dated(wide)
-  expect_identical(fitted(fit), fitted(fit_dated(clean)))
+  expect_identical(fitted(fit), fitted(fit_dated(clean, period = 1)))
   expect_identical(forecast(retire_subjects(fit, wide$id[1]))$id, wide$id[2:3])
 })
 

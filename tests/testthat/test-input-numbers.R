@@ -28,7 +28,8 @@ test_that("a stray cell in a column of numbers is named, wherever the column is 
   )
   mends <- c(`n/a` = "na.strings", `1,5` = "dec = ", `<0.1` = "as.numeric", high = "as.numeric")
   for (i in seq_along(uses)) {
-    for (cell in names(mends)) {
+    # Among whole numbers, a decimal comma contradicts no other cell.
+    for (cell in setdiff(names(mends), if (names(uses)[i] %in% c("w", "time")) "1,5")) {
       error <- expect_error(uses[[i]](with_cell(panel, names(uses)[i], cell)), class = "posl_error")
       parts <- c(paste0("`", names(uses)[i], "`"), paste0("\"", cell, "\""), "row 7", mends[[cell]])
       for (part in parts) {
@@ -41,7 +42,7 @@ test_that("a stray cell in a column of numbers is named, wherever the column is 
 test_that("the messages say how to mend the file", {
   panel <- transform(make_panel(), x = round(x, 2))
   expect_refusal(fit_panel(with_cell(panel, "x", "n/a")), "column_type")
-  expect_refusal(fit_panel(transform(panel, x = sub(".", ",", x, fixed = TRUE))), "column_type")
+  expect_refusal(fit_panel(transform(panel, x = paste0("1,", 100 + time))), "column_type")
   expect_refusal(fit_panel(transform(panel, x = as.character(x))), "column_type")
   expect_refusal(fit_panel(with_cell(transform(panel, x = 1 * (x > 0)), "x", "?")), "column_type")
   expect_refusal(mixture(panel$y, as.matrix(with_cell(panel[3:4], "x", "n/a"))), "argument")

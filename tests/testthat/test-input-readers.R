@@ -19,14 +19,14 @@ test_that("a file with a byte-order mark and empty rows gives the clean result f
   results <- unlist(recursive = FALSE, in_each_locale(quote(lapply(csv_readers(), function(read) {
     data <- read(input)
     fit <- fit_rate(data)
-    ahead <- forecast(fit)
+    ahead <- suppressWarnings(forecast(fit))
     list(fitted = fitted(fit), ahead = ahead$forecast, known = ahead$id %in% data[[1]])
   })), path))
   for (name in names(results)) {
     result <- results[[name]]
     expect_equal(result$fitted[-empty_places(clean)], fitted(expected), info = name)
     expect_identical(which(is.na(result$fitted)), empty_places(clean), info = name)
-    expect_equal(result$ahead, forecast(expected)$forecast, info = name)
+    expect_equal(result$ahead, held_forecast(expected)$forecast, info = name)
     expect_identical(result$known, rep(TRUE, 4), info = name)
   }
 })

@@ -16,13 +16,13 @@ test_that("ISO date-times keep their offsets, and otherwise take the fit's zone"
     "2020-03-29T01:30Z", "2020-03-29 04:00:00+02:00", "2020-03-28T22:30:30.5-0400", "2020-03-30"
   )
   expect_equal(
-    take_times(list(at = text), "at", "data"),
+    as_times(text, "at", "data"),
     as.POSIXct("2020-03-29", "UTC") + c(5400, 7200, 9030.5, 86400)
   )
   paris <- as.POSIXct("2020-03-29 03:00", "Europe/Paris")
-  expect_identical(take_times(list(at = "2020-03-29 03:00"), "at", "data", paris[0]), paris)
+  expect_identical(as_times("2020-03-29 03:00", "at", "data", paris[0]), paris)
   expect_error(
-    take_times(list(at = "2020-03-29 02:30"), "at", "data", paris[0]),
+    as_times("2020-03-29 02:30", "at", "data", paris[0]),
     class = "posl_error"
   )
 })

@@ -9,12 +9,12 @@ test_that("ACI is its recursion on the quantiles of past scores", {
   score <- rnorm(300)
   batch <- list(
     subject = rep(1L, 300), keys = "", threads = 1, horizon = 1, age = 0:299 + 0,
-    anchor = 0:299 + 0,
-    sets_weights = rep(TRUE, 300), score_weight = rep(1, 300)
+    weights_age = 0:299 + 0,
+    sets_weights = rep(TRUE, 300)
   )
   spec <- calibrator_spec("aci", 0.7, window = 40, gamma = 0.01)
   ours <- calibration_step(
-    NULL, list(list(NULL)), batch, list(spec), list(score), list(rep(1, 300))
+    NULL, list(list(NULL)), batch, list(spec), list(score), list(rep(1, 300)), rep(1, 300)
   )
   ours <- ours$thresholds[[1]][[1]]
   asked <- 0.7
@@ -146,4 +146,71 @@ test_that("two quantiles are left alone until there are enough scores", {
   mix <- mixture(rnorm(30), experts, "BOA", loss_pinball(c(0.1, 0.9)), intervals = interval_aci())
   expect_equal(mix$intervals[1:11, 2], rep(0.1, 11))
   expect_true(all(mix$intervals[12:30, 2] > 0.3))
+})
+
+test_that("intervals are calm and cover under a long delay", {
+  set.seed(4)
+  # Errors that overlap as those of a forecast 48 steps ahead do.
+  y <- c(stats::na.omit(stats::filter(rnorm(24000), rep(1, 48)))) / sqrt(48)
+  for (method in stream_methods) {
+    mix <- around_zero(y, method(0.9), delay = 47)
+    expect_lt(abs(score_fit(mix)$coverage - 0.9), 0.02, label = method()$label)
+    expect_true(all(abs(mix$intervals$upper_90[-(1:2000)] / qnorm(0.95) - 1) < 0.8))
+  }
+})
+
+test_that("an interval is finite as soon as the population has a score", {
+  set.seed(5)
+  panel <- data.frame(id = rep(1:100, each = 40), time = 1:40, y = rnorm(4000))
+  fit <- posl(y ~ lags(y, 1), panel, "id", "time", horizon = 12, intervals = interval_aci(0.9))
+  bounds <- fitted(fit, type = "interval")
+  # Time 13 is the first that is scored, and the origin of time 25.
+  expect_identical(is.finite(bounds$upper_90), panel$time >= 25)
+  first <- panel$time %in% 25:27
+  expect_lt(abs(score_coverage(panel$y[first], bounds[first, 1], bounds[first, 2]) - 0.9), 0.08)
+})
+
+# 150 subjects with gaps of very different lengths. `values(gap)` gives one subject's outcomes.
+gappy_panel <- function(values) {
+  do.call(rbind, lapply(1:150, function(id) {
+    gap <- sample(c(1, 15, 60, 600), 50, TRUE, c(0.2, 0.3, 0.3, 0.2))
+    data.frame(id, time = cumsum(gap), gap = c(NA, gap[-1]), y = values(gap))
+  }))
+}
+
+test_that("intervals and quantiles cover after short gaps and after long ones", {
+  set.seed(6)
+  walk <- function(gap) cumsum(rnorm(50, sd = sqrt(gap)))
+  kinds <- list(
+    walk = walk, noisy = function(gap) walk(gap) + rnorm(50, sd = 4), flat = function(gap) rnorm(50)
+  )
+  for (kind in names(kinds)) {
+    panel <- gappy_panel(kinds[[kind]])
+    fit <- function(...) quietly(posl(y ~ lags(y, 1), panel, "id", "time", ...))
+    for (bounds in list(
+      fitted(fit(intervals = interval_aci(0.9)), type = "interval"),
+      fitted(fit(loss = loss_pinball(c(0.05, 0.95)), rule = rule_boa()))
+    )) {
+      covered <- tapply(panel$y >= bounds[, 1] & panel$y <= bounds[, 2], panel$gap, mean)
+      expect_lt(max(abs(covered - 0.9)), 0.05, label = kind)
+    }
+  }
+})
+
+test_that("a walk's interval grows as the root of the time since its last reading, in any unit", {
+  set.seed(7)
+  panel <- gappy_panel(function(gap) cumsum(rnorm(50, sd = sqrt(gap))))
+  widths <- function(ahead, unit = 1) {
+    fit <- quietly(posl(
+      y ~ lags(y, 1), transform(panel, time = time / unit), "id", "time",
+      intervals = interval_aci(0.9)
+    ))
+    made <- forecast(fit, newdata = data.frame(id = 1, time = (panel$time[50] + ahead) / unit))
+    made$upper_90 - made$lower_90
+  }
+  ahead <- c(15, 16, 600, 660)
+  width <- widths(ahead)
+  expect_equal(width / width[1], sqrt(ahead / 15), tolerance = 0.15)
+  expect_equal(widths(600), width[3], tolerance = 0.1)
+  expect_equal(widths(ahead, unit = 60), width, tolerance = 0.01)
 })

@@ -63,7 +63,8 @@ for (package in setdiff(names(adapters), series_adapters)) {
     }
     odd <- 1:500 %% 4 < 2
     rows$w[odd] <- 0.001
-    expect_lt(abs(mean(run(rows$y + 3 * odd, weights = "w") - 2 * rows$x)), 0.8)
+    # With weights so unequal, qgam may warn about its search.
+    expect_lt(abs(mean(quietly(run(rows$y + 3 * odd, weights = "w")) - 2 * rows$x)), 0.8)
   })
 }
 

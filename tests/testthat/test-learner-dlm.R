@@ -105,7 +105,7 @@ test_that("awkward series have finite forecasts", {
   for (panel in panels) {
     for (loss in list(loss_square(), loss_pinball(c(0.1, 0.9)))) {
       fit <- fit_three(panel, learners, learners, loss = loss)
-      later <- predict(fit, data.frame(id = c(panel$id[1], 9), time = 1e15))
+      later <- quietly(predict(fit, data.frame(id = c(panel$id[1], 9), time = 1e15)))
       expect_true(all(is.finite(c(candidates(fit), fitted(fit), later))))
     }
   }

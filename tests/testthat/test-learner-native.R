@@ -150,7 +150,7 @@ test_that("a far forecast uses the historical fit of its origin, however old", {
   }
   fit <- fit_in_chunks(start, panel, seq_len(33))
   expect_equal(fitted(fit)[panel$time == 29.5], mean(panel$y[panel$time < 10.5]))
-  expect_lte(length(fit$state$lanes[[1]]$learners$shared[[1]]$timeline$models), 4)
+  expect_lte(length(fit$state$targets[[1]]$learners$shared[[1]]$timeline$models), 4)
 })
 
 test_that("a cold start does not mistake one subject's level for another's", {

@@ -51,7 +51,7 @@ test_that("an offline learner retires when its twin has caught up, and is not ru
   }
   fit <- online_sl(y ~ 1, series, list(slow = lrn_retire(offline, lrn_mean(), 0.5, every = 20)))
   expect_output(print(fit), "Retired: +slow")
-  expect_null(fit$state$lanes[[1]]$learners$shared[[2]]$offline)
+  expect_null(fit$state$targets[[1]]$learners$shared[[2]]$offline)
 })
 
 test_that("an offline learner that stays ahead does not retire", {

@@ -53,6 +53,10 @@ test_that("series are independent, on any number of threads", {
 
 test_that("late outcomes, blocks and batches use the weights of an earlier row", {
   each_rule(function(rule, name) {
+    # A median's weights are of its own row.
+    if (is_median(rule)) {
+      return()
+    }
     # Many convex weights are best in the first rows, and which is found depends on the path.
     prompt <- mixture(y, x, rule)$weights
     expect_equal(
@@ -195,7 +199,7 @@ test_that("an update copies neither the log nor the kept rows", {
   mix <- mixture(y, x, "EWA")
   updated <- predict(mix, x[1, ], y[1])
   pieces <- function(mix) {
-    list(pile_items(mix$training$log)[[1]], unlist(mix$training$series, FALSE)[[1]][[2]][[1]])
+    list(chunked_items(mix$training$log)[[1]], unlist(mix$training$series, FALSE)[[1]][[2]][[1]])
   }
   expect_true(all(mapply(rlang::is_reference, pieces(mix), pieces(updated))))
 })
@@ -270,4 +274,13 @@ test_that("bad input to a mixture is refused by name", {
   expect_refusal(mixture(y, x, "BOA", function(x, y) stop("no"), FALSE), "callback")
   expect_refusal(mixture(y, x, new_rule(numeric, function(s) s - 1, identity)), "callback")
   expect_warning(mixture(y, x, "EWA", parameters = list(etta = 1)), class = "posl_warning_unused")
+})
+
+test_that("an untrained mixture forecasts with equal weights", {
+  x <- make_advice(5)$x
+  expect_equal(predict(mixture(), x, type = "response", online = FALSE), matrix(rowMeans(x)))
+  # From R 4.4, NCOL(NULL) is 0.
+  newer <- list(NCOL = function(x) if (is.null(x)) 0L else base::NCOL(x))
+  environment(block_length) <- list2env(newer, parent = environment(block_length))
+  expect_equal(block_length(list(d = "unknown"), NULL, x), 1)
 })

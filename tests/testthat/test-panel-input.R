@@ -13,7 +13,7 @@ test_that("tibbles and data.tables are data frames", {
 })
 
 test_that("ts and mts give their times", {
-  plain <- posl(deaths ~ lags(deaths, 1:2), data.frame(deaths = c(ldeaths)))
+  plain <- posl(deaths ~ lags(deaths, 1:2), data.frame(deaths = c(ldeaths)), period = 12)
   fit <- posl(deaths ~ lags(deaths, 1:2), window(ldeaths, end = c(1977, 5)))
   fit <- update(fit, window(ldeaths, start = c(1977, 6)))
   expect_equal(fitted(fit), fitted(plain))
@@ -25,7 +25,7 @@ test_that("ts and mts give their times", {
   both <- cbind(mdeaths, fdeaths)
   expect_equal(
     fitted(posl(cbind(mdeaths, fdeaths) ~ 1, both)),
-    fitted(posl(cbind(mdeaths, fdeaths) ~ 1, data.frame(both)))
+    fitted(posl(cbind(mdeaths, fdeaths) ~ 1, data.frame(both), period = 12))
   )
 })
 
@@ -38,7 +38,7 @@ test_that("zoo and xts series give their index, in its class", {
     rows <- make(as.matrix(series), days)
     fit <- update(posl(y ~ lags(y, 1) + x, rows[1:20, ]), rows[21:30, ])
     expect_identical(fitted(fit), fitted(plain))
-    expect_equal(forecast(fit, 2), forecast(plain, 2), ignore_attr = c("tclass", "tzone"))
+    expect_equal(held_forecast(fit, 2), held_forecast(plain, 2), ignore_attr = c("tclass", "tzone"))
     expect_identical(mixture(rows[, "y"], rows[, -1])$loss, mixture(series$y, series[-1])$loss)
   }
   monthly <- posl(y ~ lags(y, 1), zoo::zoo(series$y, zoo::as.yearmon(2020 + 0:29 / 12)))
@@ -48,8 +48,10 @@ test_that("zoo and xts series give their index, in its class", {
 test_that("a tsibble's keys and index become id and time", {
   skip_if_not_installed("tsibble")
   panel <- make_panel()
-  plain <- fit_panel(panel, step = 1)
-  for (make in list(tsibble::yearmonth, tsibble::yearquarter, tsibble::yearweek)) {
+  periods <- c(yearmonth = 12, yearquarter = 4, yearweek = 365.25 / 7)
+  for (unit in names(periods)) {
+    plain <- fit_panel(panel, step = 1, period = periods[[unit]])
+    make <- getExportedValue("tsibble", unit)
     rows <- panel
     rows$time <- make(as.Date("2020-01-06")) + panel$time
     as_rows <- function(at, key = "id") tsibble::as_tsibble(rows[at, ], key = !!key, index = "time")
@@ -57,10 +59,12 @@ test_that("a tsibble's keys and index become id and time", {
       posl(y ~ lags(y, 1:2) + x + arm, as_rows(panel$time < 9)), as_rows(panel$time >= 9)
     )
     expect_equal(risk(fit), risk(plain), tolerance = 1e-2)
-    expect_identical(forecast(fit)$time, make(as.Date("2020-01-06")) + forecast(plain)$time)
+    ahead <- held_forecast(plain)$time
+    expect_identical(held_forecast(fit)$time, make(as.Date("2020-01-06")) + ahead)
     expect_s3_class(augment(fit)$time, class(rows$time)[1])
   }
-  expect_identical(forecast(posl(y ~ x, as_rows(TRUE, c("id", "arm"))))[["id/arm"]][1], "s1/b")
+  keyed <- held_forecast(posl(y ~ x, as_rows(TRUE, c("id", "arm"))))
+  expect_identical(c(keyed$id[1], keyed$arm[1]), c("s1", "b"))
 })
 
 test_that("a step of months counts calendar months", {

@@ -5,9 +5,9 @@ test_that("numbers, dates and date-times are the same times", {
   midnight <- as.POSIXct("2024-01-01", tz = "UTC")
   for (time in list(as.Date(midnight) + panel$time, midnight + 86400 * panel$time)) {
     panel$time <- time
-    expect_equal(fitted(fit_panel(panel)), plain, tolerance = 1e-6)
+    expect_equal(fitted(fit_panel(panel, period = 1)), plain, tolerance = 1e-6)
     expect_equal(
-      fitted(fit_panel(panel, step = as.difftime(24, units = "hours"))), on_grid,
+      fitted(fit_panel(panel, step = as.difftime(24, units = "hours"), period = 1)), on_grid,
       tolerance = 1e-6
     )
   }
@@ -40,7 +40,7 @@ test_that("a subject in history continues its series, and history is not in fitt
   )
   expect_identical(candidates(fit)[1:5, "last"], panel$y[panel$time == 10][1:5])
   expect_length(fitted(fit), nrow(stream))
-  expect_identical(forecast(fit)$id, paste0("s", 1:5))
+  expect_identical(held_forecast(fit)$id, paste0("s", 1:5))
 })
 
 test_that("every row is forecast, from a subject's first on", {
@@ -99,10 +99,10 @@ test_that("a long call, which goes through in slices, equals shorter ones", {
   )
 })
 
-test_that("a pile gives back its items in order", {
+test_that("a chunked list gives back its items in order", {
   for (n in c(1, 63, 64, 65, 64^2, 64^2 + 70)) {
     items <- lapply(seq_len(n), list)
-    expect_identical(pile_items(Reduce(pile_push, items, NULL)), items)
+    expect_identical(chunked_items(Reduce(chunked_append, items, NULL)), items)
   }
 })
 

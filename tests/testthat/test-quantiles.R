@@ -85,7 +85,8 @@ test_that("the default library's quantiles are close to the true ones", {
   expect_lt(max(abs(colMeans(panel$y[late] < fitted(fit)[late, ]) - tau)), 0.025)
   expect_identical(colnames(fitted(fit)), c("q0.5", "q0.1", "q0.9"))
   expect_named(forecast(fit), c("id", "time", "horizon", "q0.5", "q0.1", "q0.9"))
-  expect_error(forecast(fit, h = 2), "horizon = 1:2", class = "posl_error_unsupported")
+  upper <- posl(y ~ 1, make_series(), loss = loss_pinball(0.9))
+  expect_error(forecast(upper, h = 2), "horizon = 1:2", class = "posl_error_unsupported")
 })
 
 test_that("in posl(), a quantile's forecasts do not depend on the others", {

@@ -104,7 +104,7 @@ test_that("risk() gives each learner's loss over the last value's, by subject", 
     expect_equal(subset(risk(fit, "subject"), horizon == h)$relative, c(t(ratios)))
   }
   lean <- fit_panel(panel, horizon = 1:2, control = posl_control(keep = "none"))
-  expect_identical(risk(lean), risk(fit))
+  expect_identical(running_columns(lean), running_columns(fit))
 })
 
 test_that("a fit that loses clearly to the last value says so", {

@@ -138,7 +138,7 @@ test_that("weights stay as they were when every loss has faded", {
   for (decay in all_decays()[-1]) {
     for (pooling in list(pool_none(), pool_adaptive())) {
       fit <- three_learners(panel, decay = decay, pooling = pooling)
-      after <- function(at) tail(weights(update(fit, replace(panel[24, ], "time", at))), 1)
+      after <- function(at) tail(weights(quietly(update(fit, replace(panel[24, ], "time", at)))), 1)
       expect_equal(after(1e6), after(24 + 1e-10), tolerance = 1e-6, info = decay$label)
     }
   }
@@ -155,4 +155,24 @@ test_that("lengths of time follow the class of the time column", {
     weights(three_learners(clock, decay = decay_exponential(as.difftime(1, units = "hours")))),
     weights(three_learners(panel, decay = decay_exponential(60)))
   )
+})
+
+test_that("the last digit of a candidate does not reorder the rows of a shared rule", {
+  panel <- make_panel(subjects = 12, times = 15)
+  run <- function(rule, pooling, factor) {
+    guess <- function(slope) {
+      new_learner(function(x, y) mean(y), function(model, x) factor * (model + slope * x[, "x"]))
+    }
+    fitted(fit_panel(
+      panel,
+      formula = y ~ x, historical = list(up = guess(0.1), down = guess(-0.02)),
+      individual = lrn_last(), rule = rule, pooling = pooling
+    ))
+  }
+  for (rule in list(rule_boa(), rule_ewa(), rule_mlpol(), rule_ogd(), rule_softmax(~x))) {
+    for (pooling in list(pool_full(), pool_by("arm"), pool_adaptive())) {
+      moved <- run(rule, pooling, 1 + .Machine$double.eps) - run(rule, pooling, 1)
+      expect_lt(max(abs(moved), na.rm = TRUE), 1e-9, label = paste(rule$label, pooling$label))
+    }
+  }
 })

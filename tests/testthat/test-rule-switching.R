@@ -41,7 +41,7 @@ test_that("weighted follow-the-leader weighs errors by their distance from the f
 
 test_that("the bandwidth is that with the least loss so far, or on the history", {
   panel <- make_panel()
-  widths <- c(30, 3, 0.5)
+  widths <- c(30, 2, 0.3)
   each <- lapply(widths, function(width) {
     fit_panel(panel, rule = rule_select(), pooling = pool_none(), decay = decay_gaussian(width))
   })
@@ -57,7 +57,7 @@ test_that("the bandwidth is that with the least loss so far, or on the history",
   expect_equal(fitted(fit), rowSums(weights(fit) * candidates(fit)))
 
   frozen <- switching(panel, decay_exponential(choose = "history"))
-  half_life <- frozen$spec$decay$grid[[frozen$state$lanes[[1]]$rule$chosen]]$parameters
+  half_life <- frozen$spec$decay$grid[[frozen$state$targets[[1]]$rule$chosen]]$parameters
   expect_identical(fitted(frozen), fitted(switching(panel, decay_exponential(half_life))))
   expect_output(print(frozen), sprintf("half_life = %g\\) chosen on history", half_life))
   expect_refusal(fit_panel(panel, decay = decay_gaussian()), "unsupported")

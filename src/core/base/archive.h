@@ -77,6 +77,9 @@ class Archive {
 
   Index remaining() const { return in_.size() - next_; }
 
+  // For last fields that a stored state may lack. They then stay as they were built.
+  bool has_more() const { return writing() || remaining() > 0; }
+
   bool writing() const { return out_ != nullptr; }
 
  private:
@@ -112,6 +115,15 @@ Vector save(T& object) {
   return stored;
 }
 
+// The stored state after change(object), where `object` is as built. An empty state stays empty.
+template <typename T, typename Change>
+Vector rewrite(T&& object, Values stored, const Change& change) {
+  if (stored.empty()) return {};
+  load(object, stored);
+  change(object);
+  return save(object);
+}
+
 // Pads with zeros the rows that were stored before the design gained columns.
 inline void widen_rows(Vector& rows, Index stored_width, Index width) {
   require_intact(stored_width > 0 && rows.size() % stored_width == 0);
@@ -120,6 +132,18 @@ inline void widen_rows(Vector& rows, Index stored_width, Index width) {
   Vector wide(count * width);
   for (Index i = 0; i < count; ++i) {
     std::copy_n(&rows[i * stored_width], stored_width, &wide[i * width]);
+  }
+  rows.swap(wide);
+}
+
+// Puts `count` numbers of one `value` before place `at` of each row.
+inline void insert_columns(Vector& rows, Index width, Index at, Index count, double value) {
+  Vector wide;
+  wide.reserve(rows.size() / width * (width + count));
+  for (const double* row = rows.data(); row < rows.data() + rows.size(); row += width) {
+    wide.insert(wide.end(), row, row + at);
+    wide.insert(wide.end(), count, value);
+    wide.insert(wide.end(), row + at, row + width);
   }
   rows.swap(wide);
 }

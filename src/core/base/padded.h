@@ -16,8 +16,9 @@ constexpr Index padded_size(Index size) {
 // Aligned, and followed by zeros up to a multiple of the widest register.
 class Padded {
  public:
+  // The lines are counted without padded_size(), whose sum GCC 15 warns could wrap around.
   explicit Padded(Index size = 0, double value = 0)
-      : size_(size), lines_(padded_size(size) / kWidestRegister) {
+      : size_(size), lines_(size / kWidestRegister + (size % kWidestRegister > 0 ? 1 : 0)) {
     std::fill_n(data(), size, value);
   }
 

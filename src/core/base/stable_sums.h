@@ -22,6 +22,14 @@ class StableSums {
     low_.resize(size);
   }
 
+  // The same, but fill(sums) sets the new sums to copies of old ones.
+  template <typename Fill>
+  void grow(Index size, const Fill& fill) {
+    grow(size);
+    fill(high_);
+    fill(low_);
+  }
+
   // Adds factor * terms to the sums from position `first` on.
   void add(Index first, Values terms, double factor) {
     add_compensated(terms, factor, high_.data() + first, low_.data() + first);

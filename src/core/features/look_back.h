@@ -18,6 +18,7 @@ struct LookBackInput {
   Columns sources;
   Values time;
   Values position;  // empty when there is no time grid
+  Values slot;      // may be empty unless a summary goes by slot
   Values known;     // see Origins
   double horizon = 1;
 };

@@ -19,6 +19,8 @@ struct Readings {
 struct Viewpoint {
   double time;    // being forecast
   double origin;  // last grid position that had arrived; missing when there is no grid
+  double slot;    // being forecast; missing unless a summary goes by slot
+  double horizon;
 };
 
 // Summaries hold no data. One that needs the whole past keeps `memory_size()` numbers of it for
@@ -29,6 +31,9 @@ class Summary {
 
   // How many of the latest readings value() looks at.
   virtual Index depth() const { return 1; }
+  // If so, its readings have one value for each slot, their positions are the slots, and they reach
+  // back by the horizon more than depth().
+  virtual bool by_slot() const { return false; }
   virtual Index memory_size() const { return 0; }
   virtual void remember(double /*reading*/, double* /*memory*/) const {}
 

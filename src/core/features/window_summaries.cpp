@@ -36,25 +36,49 @@ class Window : public Summary {
   Index size_;
 };
 
-// A gap takes the reading before it, and a lag beyond the first reading takes that one.
+// A gap takes the reading before it, and a lag beyond the first reading takes that one. With the
+// parameter `season`, the reading that much earlier stands in if there is one, and there is no gap.
 class Lag : public Window {
  public:
-  using Window::Window;
+  explicit Lag(const Spec& spec)
+      : Window(spec), season_(spec.flag("season") ? spec.count("season", 1) : 0) {}
+  Index depth() const override { return Window::depth() + season_; }
+
   double value(const Readings& readings, const double* /*memory*/, const Viewpoint& view,
                Vector& /*scratch*/) const override {
     if (std::isnan(view.origin)) return window(readings, view)[0];
-    return readings.values[std::max<Index>(readings_until(readings, start(view)), 1) - 1];
+    return readings.values[find(readings, view).place];
   }
+
+ protected:
+  struct Found {
+    Index place;
+    bool in_phase;
+  };
+
+  Found find(const Readings& readings, const Viewpoint& view) const {
+    const Found own = at(readings, start(view));
+    if (own.in_phase || season_ == 0) return own;
+    const Found earlier = at(readings, start(view) - static_cast<double>(season_));
+    return earlier.in_phase ? earlier : own;
+  }
+
+ private:
+  static Found at(const Readings& readings, double position) {
+    const Index place = std::max<Index>(readings_until(readings, position), 1) - 1;
+    return {place, place < readings.positions.size() && readings.positions[place] == position};
+  }
+
+  Index season_;
 };
 
 // 1 if the grid has no reading at the lag.
-class Gap : public Window {
+class Gap : public Lag {
  public:
-  using Window::Window;
+  using Lag::Lag;
   double value(const Readings& readings, const double* /*memory*/, const Viewpoint& view,
                Vector& /*scratch*/) const override {
-    const Index count = readings_until(readings, start(view));
-    return count > 0 && readings.positions[count - 1] == start(view) ? 0 : 1;
+    return find(readings, view).in_phase ? 0 : 1;
   }
 };
 

@@ -69,9 +69,9 @@ HedgeStates run_hedge(const HedgeInput& input, Values population, const StoredSt
     record.move_to(input.tick[row]);
     Anchored& own = subjects[checked_count(input.subject[row], 1, subjects.size()) - 1];
     own.push(input.age[row])[0] = record.share();
-    const double share = own.use(input.anchor[row])[0];
+    const double share = own.use(input.weights_age[row])[0];
     // A subject's first forecast has no last value to lean on.
-    const bool has_past = input.anchor[row] > 0;
+    const bool has_past = input.weights_age[row] > 0;
     shares[row] = has_past ? share : 0;
     if (!has_past || input.weight[row] == 0) continue;
     if (input.lead.empty()) {

@@ -12,7 +12,7 @@ struct HedgeInput {
   Flags subject;
   Values tick;
   Values age;
-  Values anchor;
+  Values weights_age;
   Values weight;
   // The last value's loss less that of the rule's forecast, missing if either has none. It is empty
   // for rows that the rule learned from without forecasting them, as it does those of `history`.

@@ -50,6 +50,16 @@ struct Subject {
     outlooks.io(archive);
   }
 
+  // Candidates who join have a clean record, full trust and no foresight.
+  void widen(Index candidates) {
+    Index at = kRecords + records.size();
+    for (const double value : {0.0, 1.0, 0.0}) {
+      outlooks.insert(at, candidates - records.size(), value);
+      at += candidates;
+    }
+    records.resize(candidates);
+  }
+
   double rows = 0;  // that the records are of
   double level = kMissing;
   double mean = kMissing;  // a slow one, of the levels
@@ -84,8 +94,8 @@ class Trim {
     look(subject, scale,
          settings_.prompt ? Output(outlook_) : subject.outlooks.push(input_.age[row]));
     const Values outlook =
-        settings_.prompt ? Values(outlook_) : subject.outlooks.use(input_.anchor[row]);
-    const bool has_past = input_.anchor[row] > 0;
+        settings_.prompt ? Values(outlook_) : subject.outlooks.use(input_.weights_age[row]);
+    const bool has_past = input_.weights_age[row] > 0;
     if (!std::isnan(input_.reading[row])) learn(row, subject, scale, has_past ? outlook : Values());
     if (has_past && !all_sound(outlook)) trim(row, outlook, unit);
     return input_.weight[row] > 0 ? bound_influence(input_.y[row], unit) : 1;
@@ -295,6 +305,15 @@ TrimResult run_trim(const TrimSettings& settings, const TrimInput& input, Values
   trim.result.population = save(trim.population);
   for (Subject& subject : subjects) trim.result.subjects.push_back(save(subject));
   return std::move(trim.result);
+}
+
+TrimStates widen_trim(Index from, Index to, Values population, const StoredStates& subjects) {
+  require_intact(from > 0 && from <= to);
+  const auto widen = [to](auto& state) { state.widen(to); };
+  TrimStates states{rewrite(TrimPopulation(from), population, widen), {}};
+  for (const Values state : subjects)
+    states.subjects.push_back(rewrite(Subject(from), state, widen));
+  return states;
 }
 
 }  // namespace posl

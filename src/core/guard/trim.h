@@ -20,7 +20,7 @@ struct TrimSettings {
   double absurd = 1;
   double far = 1;
   double horizon = 1;
-  bool prompt = false;  // whether every row is its own anchor
+  bool prompt = false;  // whether every row's weights are set at that row
 };
 
 // The fields that PooledInput has too mean the same here.
@@ -29,7 +29,7 @@ struct TrimInput {
   Flags subject;
   Values tick;
   Values age;
-  Values anchor;
+  Values weights_age;
   Values y;
   Values weight;
   Values reading;  // the clean outcome, missing if the row does not move the subject's level
@@ -51,6 +51,15 @@ struct TrimResult {
 // `influence` gets a factor from 0 to 1 for each row's weight.
 TrimResult run_trim(const TrimSettings& settings, const TrimInput& input, Values population,
                     const StoredStates& subjects, Output influence, Workers& workers);
+
+struct TrimStates {
+  Vector population;
+  States subjects;
+};
+
+// From states of `from` candidates to states of `to`, as if those at the end had slept until now.
+// An empty state stays empty.
+TrimStates widen_trim(Index from, Index to, Values population, const StoredStates& subjects);
 
 }  // namespace posl
 

@@ -76,6 +76,20 @@ class TrimPopulation {
   void add_spread(double spread) { add(kSpread, spread * spread); }
   double usual_spread() const { return usual_spread_; }
 
+  // Candidates who join have nothing counted for or against them.
+  void widen(Index candidates) {
+    for (Vector* counts : {&closed_, &open_}) {
+      for (Index count = 0; count < kCounts; ++count) {
+        insert_columns(*counts, counts->size(), count * candidates + candidates_,
+                       candidates - candidates_, 0);
+      }
+    }
+    candidates_ = candidates;
+    trust_.resize(candidates);
+    foresight_.resize(candidates);
+    derive();
+  }
+
   void io(Archive& archive) {
     for (double* number : {&tick_, &common_tick_, &readings_, &jumps_}) archive.number(*number);
     for (Vector* part : {&closed_, &open_, &sums_}) archive.fixed(*part);

@@ -14,11 +14,15 @@ struct CalibrationRows {
   Values weight;
   Values tick;  // empty if subjects share nothing
   Values age;
-  Values anchor;
+  Values anchor;  // these two are only needed with `tick`
+  Values origin;
+  Values weights_age;
   Flags sets_weights;
   // Empty, or the subject's scale before the row, which is missing if it has none. Errors are then
   // measured in it, so that subjects of any size can share them.
   Values unit;
+  // Empty, or the time since the last outcome that the row's forecast knew, which may be missing.
+  Values gap;
   Index horizon = 1;
   std::string instructions;
 };
@@ -27,11 +31,13 @@ struct CalibrationJob {
   // A calibrator's, with the `window` of own scores, the `strength` of the population's, and the
   // `least` count of both that gives thresholds.
   Spec spec;
-  Values score;  // missing where there is none
-  Values error;  // whose size sets the scale
+  Values score;   // missing where there is none
+  Values error;   // whose size sets the scale
+  Values centre;  // empty, or what is added to the thresholds, and stands in for missing ones
   Values stored_population;
   StoredStates stored_subjects;
   std::vector<Output> thresholds;  // one for each chance; missing while there are too few scores
+  Output factors;                  // by which each row's gap widens them
 };
 
 struct CalibrationStates {

@@ -7,6 +7,14 @@
 
 namespace posl {
 
+// How one forecast fared.
+struct Lesson {
+  Values proposal;
+  Values note;  // may be empty, and the present then stands in for the origin
+  double score;
+  double delay;  // the subject's rows from the origin up to this one; at least 1
+};
+
 // An object serves one subject. Its spec has the `chances` with which the score should stay below
 // each threshold.
 class Calibrator {
@@ -17,8 +25,11 @@ class Calibrator {
   virtual Index proposal_size() const = 0;
   // `scores` is not empty. Changes nothing that a later proposal depends on.
   virtual void propose(const Scores& scores, Output proposal) = 0;
-  // `scores` does not have `score` yet.
-  virtual void learn(const Scores& /*scores*/, Values /*proposal*/, double /*score*/) {}
+  // What learn() must also know of the origin, since other outcomes may arrive in between.
+  virtual Index note_size() const { return 0; }
+  virtual void note(const Scores& /*scores*/, Output /*note*/) {}
+  // `scores` does not have the outcome's score yet.
+  virtual void learn(const Scores& /*scores*/, const Lesson& /*lesson*/) {}
   virtual void io(Archive& /*archive*/) {}
 };
 

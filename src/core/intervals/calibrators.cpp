@@ -11,18 +11,24 @@ namespace {
 class Quantiles : public Calibrator {
  public:
   Quantiles(const Spec& spec, const std::string& /*instructions*/)
-      : chances_(spec.vector("chances")) {}
+      : chances_(spec.vector("chances")), ranks_(chances_.size()) {}
 
   Index proposal_size() const override { return chances_.size(); }
   void propose(const Scores& scores, Output proposal) override {
-    for (Index j = 0; j < chances_.size(); ++j) proposal[j] = scores.quantile(chances_[j]);
+    for (Index j = 0; j < chances_.size(); ++j) {
+      proposal[j] = scores.quantile(chances_[j], ranks_[j]);
+    }
   }
 
  private:
   Values chances_;
+  std::vector<Index> ranks_;  // of the last proposal, from which the next is sought
 };
 
 // For each step size, the chance that is asked for: it rises after a miss and falls after a hit.
+//
+// Under a delay of h rows, one surprise makes up to h misses before any response to it is seen. So
+// each counts 1/h, or else the chance would swing far past its mark.
 class Adaptive : public Calibrator {
  public:
   explicit Adaptive(const Spec& spec) : steps_(spec.vector("gamma")) {
@@ -34,7 +40,9 @@ class Adaptive : public Calibrator {
   void io(Archive& archive) override { archive.fixed(asked_); }
 
  protected:
-  void adapt(Index i, bool missed) { asked_[i] += steps_[i] * (missed ? level_ : level_ - 1); }
+  void adapt(Index i, const Lesson& lesson, double threshold) {
+    asked_[i] += steps_[i] / lesson.delay * (lesson.score > threshold ? level_ : level_ - 1);
+  }
 
   // Large steps make wide intervals, and must first prove that they are needed.
   Vector cautious_prior() const {
@@ -58,8 +66,8 @@ class Aci : public Adaptive {
   void propose(const Scores& scores, Output proposal) override {
     proposal[0] = scores.quantile(asked_[0]);
   }
-  void learn(const Scores& /*scores*/, Values proposal, double score) override {
-    adapt(0, score > proposal[0]);
+  void learn(const Scores& /*scores*/, const Lesson& lesson) override {
+    adapt(0, lesson, lesson.proposal[0]);
   }
 };
 
@@ -84,9 +92,9 @@ class AgAci : public Adaptive {
     proposal[0] = rule_->forecast(advice(proposal), weights_.data());
   }
 
-  void learn(const Scores& /*scores*/, Values proposal, double score) override {
-    rule_->take_in(advice(proposal), score, 1, weights_.data());
-    for (Index i = 0; i < steps_.size(); ++i) adapt(i, score > proposal[1 + i]);
+  void learn(const Scores& /*scores*/, const Lesson& lesson) override {
+    rule_->take_in(advice(lesson.proposal), lesson.score, 1, weights_.data());
+    for (Index i = 0; i < steps_.size(); ++i) adapt(i, lesson, lesson.proposal[1 + i]);
   }
 
   void io(Archive& archive) override {
@@ -123,18 +131,29 @@ class DtAci : public Adaptive {
         scores.quantile(std::inner_product(asked_.begin(), asked_.end(), weights_.begin(), 0.0));
   }
 
-  void learn(const Scores& scores, Values /*proposal*/, double score) override {
-    const double needed = scores.chance_below(score);
-    const double rate =
-        std::sqrt(3 * (std::log(count() * kStretch) + 2) / kStretch) / (level_ * (1 - level_));
+  // Each step size is judged by the threshold that it had at the origin.
+  Index note_size() const override { return steps_.size(); }
+  void note(const Scores& scores, Output note) override {
+    for (Index i = 0; i < steps_.size(); ++i) note[i] = scores.quantile(asked_[i]);
+  }
+
+  void learn(const Scores& scores, const Lesson& lesson) override {
+    const Values note = lesson.note;
+    const double needed = scores.chance_below(lesson.score);
+    const double rate = std::sqrt(3 * (std::log(count() * kStretch) + 2) / kStretch) /
+                        (level_ * (1 - level_)) / lesson.delay;
+    const double mixing = kMixing / lesson.delay;
     double total = 0;
     for (Index i = 0; i < steps_.size(); ++i) {
-      const double excess = asked_[i] - needed;
+      const double threshold = note.empty() ? scores.quantile(asked_[i]) : note[i];
+      const double beyond = std::max(asked_[i] - 1, 0.0);
+      const double excess =
+          (lesson.delay == 1 ? asked_[i] : scores.chance_below(threshold) + beyond) - needed;
       total += weights_[i] *=
           std::exp(-std::min(rate * excess * ((excess > 0 ? 1 : 0) - level_), 100.0));
-      adapt(i, score > scores.quantile(asked_[i]));
+      adapt(i, lesson, threshold);
     }
-    for (double& weight : weights_) weight = (1 - kMixing) * weight / total + kMixing / count();
+    for (double& weight : weights_) weight = (1 - mixing) * weight / total + mixing / count();
   }
 
   void io(Archive& archive) override {

@@ -1,6 +1,8 @@
 #include "core/intervals/scores.h"
 
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 namespace posl {
 namespace {
@@ -11,25 +13,35 @@ constexpr double kFarthestUnit = 24;
 constexpr double kBeyondSlope = 20;
 constexpr auto kBins = static_cast<Index>(2 * kFarthestUnit * kBinsInAUnit);
 
-// Counts doublings of 1 + |score|, linearly within each: a cheap stand-in for a logarithm.
+// The bits of a positive number, read as an integer, count its doublings, linearly within each.
+constexpr std::int64_t kBitsOfOne = std::int64_t{1023} << 52U;
+constexpr double kBitsInADoubling = 0x1p52;
+
+// Counts doublings of 1 + |score|: a cheap stand-in for a logarithm. The score is finite.
 double place_of(double score) {
-  require_intact(std::isfinite(score));
-  int exponent = 0;
-  const double mantissa = std::frexp(1 + std::abs(score), &exponent);
-  const double units = std::min(exponent + 2 * mantissa - 2, kFarthestUnit - 1e-9);
+  const double size = 1 + std::abs(score);
+  std::int64_t bits = 0;
+  std::memcpy(&bits, &size, sizeof(bits));
+  const double units =
+      std::min(static_cast<double>(bits - kBitsOfOne) / kBitsInADoubling, kFarthestUnit - 1e-9);
   return (kFarthestUnit + std::copysign(units, score)) * kBinsInAUnit;
 }
 
 double score_at(double place) {
   require_intact(place >= 0 && place <= static_cast<double>(kBins));
   const double units = place / kBinsInAUnit - kFarthestUnit;
-  const double whole = std::floor(std::abs(units));
-  return std::copysign(std::ldexp(1 + std::abs(units) - whole, static_cast<int>(whole)) - 1, units);
+  const auto bits = kBitsOfOne + static_cast<std::int64_t>(std::abs(units) * kBitsInADoubling);
+  double size = 0;
+  std::memcpy(&size, &bits, sizeof(size));
+  return std::copysign(size - 1, units);
 }
 
 }  // namespace
 
-Index PopulationScores::bin_of(double score) { return static_cast<Index>(place_of(score)); }
+Index PopulationScores::bin_of(double score) {
+  require_intact(std::isfinite(score));
+  return static_cast<Index>(place_of(score));
+}
 
 void PopulationScores::close_tick() {
   if (open_.empty()) return;
@@ -43,30 +55,40 @@ void PopulationScores::close_tick() {
   first_bin_ = std::min(first_bin_, least);
   const Index edges = static_cast<Index>(open_.back()) - first_bin_ + 2;
   if (edges > below_.size()) below_.resize(edges, size());
+  // The nth score weighs as n squared, since the first were measured while all was still being
+  // learned. The counts still add up to the number of scores.
+  const double before = size();
+  const double after = before + static_cast<double>(open_.size());
+  const double kept = (before / after) * (before / after);
+  const double weight = (after - kept * before) / (after - before);
+  for (double& count : below_) count *= kept;
   for (Index i = 0; i < open_.size(); ++i) {
     const Index from = static_cast<Index>(open_[i]) - first_bin_ + 1;
     const Index to =
         i + 1 < open_.size() ? static_cast<Index>(open_[i + 1]) - first_bin_ + 1 : below_.size();
-    for (Index edge = from; edge < to; ++edge) below_[edge] += static_cast<double>(i + 1);
+    for (Index edge = from; edge < to; ++edge) below_[edge] += weight * static_cast<double>(i + 1);
   }
   open_.clear();
 }
 
-double PopulationScores::share_below(double score) const {
-  const double place = place_of(score) - static_cast<double>(first_bin_);
-  if (place <= 0) return 0;
-  const auto bin = static_cast<Index>(place);
-  if (bin + 1 >= below_.size()) return 1;
-  return (below_[bin] + (place - static_cast<double>(bin)) * (below_[bin + 1] - below_[bin])) /
-         size();
+inline double PopulationScores::count_below(double score) const {
+  const double place = std::clamp(place_of(score) - static_cast<double>(first_bin_), 0.0,
+                                  static_cast<double>(below_.size() - 1));
+  const auto bin =
+      std::min(static_cast<std::ptrdiff_t>(place), static_cast<std::ptrdiff_t>(below_.size()) - 2);
+  const double* edges = below_.data() + bin;
+  return edges[0] + (place - static_cast<double>(bin)) * (edges[1] - edges[0]);
 }
 
-double PopulationScores::quantile(double share) const {
-  const double wanted = std::clamp(share, 1e-12, 1.0) * size();
-  const Index edge =
-      std::lower_bound(below_.begin() + 1, below_.end() - 1, wanted) - below_.begin();
-  const double within = (wanted - below_[edge - 1]) / (below_[edge] - below_[edge - 1]);
-  return score_at(static_cast<double>(first_bin_ + edge - 1) + within);
+inline double PopulationScores::score_above(double count) const {
+  const double wanted = std::clamp(count, 1e-12 * size(), size());
+  // A search without branches, since nothing foretells which way it goes.
+  const double* edges = below_.data();
+  for (Index left = below_.size() - 1; left > 1; left -= left / 2) {
+    edges += static_cast<Index>(edges[left / 2] < wanted) * (left / 2);
+  }
+  const auto bin = static_cast<std::ptrdiff_t>(first_bin_) + (edges - below_.data());
+  return score_at(static_cast<double>(bin) + (wanted - edges[0]) / (edges[1] - edges[0]));
 }
 
 void PopulationScores::io(Archive& archive) {
@@ -77,10 +99,12 @@ void PopulationScores::io(Archive& archive) {
   for (const double bin : open_) checked_count(bin, 0, kBins - 1);
   const auto falls = [](double a, double b) { return !(a <= b); };
   require_intact(std::adjacent_find(below_.begin(), below_.end(), falls) == below_.end());
-  require_intact(empty() || (below_.front() == 0 && size() >= 1 && std::isfinite(size())));
+  require_intact(empty() || (below_.size() > 1 && below_.front() == 0 && size() >= 1 &&
+                             std::isfinite(size())));
 }
 
 void OwnScores::add(double score) {
+  require_intact(std::isfinite(score));
   if (recent_.size() < window_) {
     recent_.push_back(score);
   } else {
@@ -88,7 +112,11 @@ void OwnScores::add(double score) {
     recent_[oldest_] = score;
     oldest_ = (oldest_ + 1) % window_;
   }
-  sorted_.insert(std::upper_bound(sorted_.begin(), sorted_.end(), score), score);
+  Index rank = 0;
+  for (Index left = sorted_.size() + 1; left > 1; left -= left / 2) {
+    rank += static_cast<Index>(sorted_[rank + left / 2 - 1] <= score) * (left / 2);
+  }
+  sorted_.insert(sorted_.begin() + static_cast<std::ptrdiff_t>(rank), score);
 }
 
 void OwnScores::io(Archive& archive) {
@@ -108,34 +136,59 @@ Scores::Scores(Values own, const PopulationScores& population, double strength)
       population_(population),
       borrowed_(population.empty() ? 0
                                    : std::clamp(population.size() - static_cast<double>(own.size()),
-                                                0.0, strength)) {}
+                                                0.0, strength)),
+      lent_(borrowed_ > 0 ? borrowed_ / population.size() : 0) {}
+
+inline double Scores::borrowed_below(double score) const {
+  return borrowed_ > 0 ? lent_ * population_.count_below(score) : 0;
+}
 
 double Scores::chance_below(double score) const {
+  require_intact(std::isfinite(score));
   const auto rank = std::lower_bound(own_.begin(), own_.end(), score) - own_.begin();
   return (static_cast<double>(rank) + 0.5 + borrowed_below(score)) / total();
 }
 
 double Scores::quantile(double chance) const {
+  Index rank = chance > 0.5 ? own_.size() : 0;
+  return quantile(chance, rank);
+}
+
+double Scores::quantile(double chance, Index& rank) const {
   const double wanted = chance * total() - 0.5;
-  // The first own score at which the count reaches what is wanted.
-  Index low = 0;
-  for (Index high = own_.size(); low < high;) {
+  const auto reaches = [&](Index i) {
+    return static_cast<double>(static_cast<std::ptrdiff_t>(i) + 1) + borrowed_below(own_[i]) >=
+           wanted;
+  };
+  // The first own score at which the count reaches what is wanted lies from `low` to `high`.
+  Index low = std::min(rank, own_.size());
+  Index high = low;
+  for (Index step = 1; high < own_.size() && !reaches(high); step *= 2) {
+    low = high + 1;
+    high = std::min(high + step, own_.size());
+  }
+  for (Index step = 1; low <= rank && low > 0 && reaches(low - 1); step *= 2) {
+    high = low - 1;
+    low -= std::min(step, low);
+  }
+  while (low < high) {
     const Index middle = (low + high) / 2;
-    if (static_cast<double>(middle + 1) + borrowed_below(own_[middle]) >= wanted) {
+    if (reaches(middle)) {
       high = middle;
     } else {
       low = middle + 1;
     }
   }
+  rank = low;
   const double above = low < own_.size() ? own_[low] : kInfinity;
   const double rest = wanted - static_cast<double>(low);
   double score = above;
   if (borrowed_ > 0 && (rest <= borrowed_ || low == own_.size())) {
-    score = std::min(above, population_.quantile(rest / borrowed_));
+    score = std::min(above, population_.score_above(rest / lent_));
   }
   if (low > 0) score = std::isinf(score) ? own_[low - 1] : std::max(score, own_[low - 1]);
   const double lacking = std::max(0.0, wanted - (total() - 1)) + std::min(0.0, wanted);
-  return score + kBeyondSlope * lacking / total();
+  return lacking == 0 ? score : score + kBeyondSlope * lacking / total();
 }
 
 }  // namespace posl

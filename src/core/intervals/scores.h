@@ -16,14 +16,15 @@ class PopulationScores {
 
   bool empty() const { return below_.empty(); }
   double size() const { return below_.back(); }
-  // Both treat a bin's scores as spread evenly over it.
-  double share_below(double score) const;
-  double quantile(double share) const;
 
   void io(Archive& archive);
 
  private:
+  friend class Scores;
   static Index bin_of(double score);
+  // Each is the other's inverse. They treat a bin's scores as spread evenly over it.
+  double count_below(double score) const;
+  double score_above(double count) const;
 
   Index first_bin_ = 0;
   Vector below_;  // how many scores lie below each edge, from that of first_bin_ on
@@ -56,16 +57,17 @@ class Scores {
   double chance_below(double score) const;
   // The inverse. Beyond the scores seen it goes on in a straight line, so it is always finite.
   double quantile(double chance) const;
+  // The same, but quicker if `rank` is near the number of own scores below. It is set to that.
+  double quantile(double chance, Index& rank) const;
 
  private:
   double total() const { return count() + 1; }
-  double borrowed_below(double score) const {
-    return borrowed_ > 0 ? borrowed_ * population_.share_below(score) : 0;
-  }
+  double borrowed_below(double score) const;
 
   Values own_;
   const PopulationScores& population_;
   double borrowed_;  // rows' worth
+  double lent_;      // what each of the population's scores counts for
 };
 
 }  // namespace posl

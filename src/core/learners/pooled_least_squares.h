@@ -25,9 +25,10 @@ struct LeastSquaresSettings {
 };
 
 // The spec has all but the columns' places.
-inline LeastSquaresSettings least_squares_settings(const Spec& spec, Index measured, Index last) {
-  return {spec["ridge"],        spec["forgetting"],   measured, last, spec["toward_last"] != 0,
-          spec.flag("guarded"), spec.flag("unitless")};
+inline LeastSquaresSettings least_squares_settings(const Spec& spec) {
+  return {spec["ridge"],        spec["forgetting"],       spec.count("measured"),
+          spec.count("last"),   spec["toward_last"] != 0, spec.flag("guarded"),
+          spec.flag("unitless")};
 }
 
 class PooledLeastSquares {

@@ -5,10 +5,6 @@
 namespace posl {
 namespace {
 
-LeastSquaresSettings settings_of(const Spec& spec) {
-  return least_squares_settings(spec, spec.count("measured"), spec.count("last"));
-}
-
 template <typename Regression>
 class Pooled : public IndividualLearner {
  public:
@@ -38,9 +34,9 @@ class Pooled : public IndividualLearner {
 
   static Regression make(const Spec& spec, const ColumnOrder& order) {
     if constexpr (kQuantile) {
-      return {spec, settings_of(spec), order};
+      return {spec, least_squares_settings(spec), order};
     } else {
-      return {settings_of(spec), order};
+      return {least_squares_settings(spec), order};
     }
   }
 

@@ -3,6 +3,7 @@
 
 #include "core/base/clip.h"
 #include "core/loss/loss.h"
+#include "core/loss/pinball.h"
 
 namespace posl {
 namespace {
@@ -73,8 +74,8 @@ struct Percentage : Straight {
 
 struct Pinball : Straight {
   explicit Pinball(const Spec& spec) : tau(spec["tau"]) {}
-  double value(double x, double y) const { return gradient(x, y) * (x - y); }
-  double gradient(double x, double y) const { return static_cast<int>(y < x) - tau; }
+  double value(double x, double y) const { return pinball_loss(x, y, tau); }
+  double gradient(double x, double y) const { return pinball_gradient(x, y, tau); }
   double tau;
 };
 

@@ -1,5 +1,7 @@
 #include "core/panel/clock.h"
 
+#include <cmath>
+
 namespace posl {
 namespace {
 
@@ -32,6 +34,29 @@ void locate(const SubjectClock& clock, double horizon, Index row, const Origins&
   out.tick[row] = clock.ticks[at] - 1;
 }
 
+// How many of the clock's rows are at least `span` older than its last.
+Index older_rows(const SubjectClock& clock, double span) {
+  constexpr double kRounding = 1e-15;
+  const double now = clock.positions.back();
+  const double latest = now - span + kRounding * std::max(std::abs(now), span);
+  return std::upper_bound(clock.positions.begin(), clock.positions.end() - 1, latest) -
+         clock.positions.begin();
+}
+
+void locate_by_time(const SubjectClock& clock, double span, Index row, const Origins& out) {
+  const Index older = older_rows(clock, span);
+  const Index at = older > 0 ? older - 1 : 0;
+  out.anchor[row] = clock.rows - static_cast<double>(clock.positions.size() - 1 - at);
+  out.known[row] = out.anchor[row] + (older > 0 ? 1 : 0);
+  out.tick[row] = clock.ticks[at] - 1;
+}
+
+void drop_first(SubjectClock& clock, Index count) {
+  for (Vector* values : {&clock.positions, &clock.ticks}) {
+    values->erase(values->begin(), values->begin() + static_cast<std::ptrdiff_t>(count));
+  }
+}
+
 }  // namespace
 
 double SubjectClock::typical_gap() const {
@@ -59,13 +84,14 @@ void SubjectClock::io(Archive& archive) {
 ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
                            const ClockInput& input, Output age,
                            const std::vector<Origins>& origins) {
-  const Index depth =
-      checked_count(input.horizons[input.horizons.size() - 1], 1, kFarthestHorizon) - 1;
+  const double farthest = input.horizons[input.horizons.size() - 1];
+  const Index depth = input.timed ? 0 : checked_count(farthest, 1, kFarthestHorizon) - 1;
+  const Values position = input.timed ? input.time : input.position;
   ClockResult result;
   for (Index s = 0; s < panel.subjects(); ++s) {
     SubjectClock clock;
     load(clock, stored[s]);
-    require_intact(clock.positions.size() == (clock.rows > 0 ? depth : 0));
+    require_intact(input.timed || clock.positions.size() == (clock.rows > 0 ? depth : 0));
     clock.list_origins(result.released);
     for (const Index row : panel.of(s)) {
       if (clock.rows == 0) {
@@ -73,11 +99,12 @@ ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
       } else {
         push_and_trim(clock.gaps, input.time[row] - clock.last_time, kGapsKept);
       }
-      clock.positions.push_back(input.position.empty() ? clock.rows : input.position[row]);
+      clock.positions.push_back(position.empty() ? clock.rows : position[row]);
       clock.ticks.push_back(input.tick[row]);
-      for (Index h = 0; h < origins.size(); ++h) locate(clock, input.horizons[h], row, origins[h]);
-      clock.positions.erase(clock.positions.begin());
-      clock.ticks.erase(clock.ticks.begin());
+      for (Index h = 0; h < origins.size(); ++h) {
+        (input.timed ? locate_by_time : locate)(clock, input.horizons[h], row, origins[h]);
+      }
+      drop_first(clock, input.timed ? std::max<Index>(older_rows(clock, farthest), 1) - 1 : 1);
       age[row] = clock.rows++;
       clock.last_time = input.time[row];
     }

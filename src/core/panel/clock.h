@@ -4,6 +4,9 @@
 // position counts the subject's readings, or the steps of its time grid. The h-step forecast of a
 // row is made just before its anchor: the subject's last row at least h - 1 positions earlier. A
 // subject is deemed to have had a row at each of the ticks before it entered.
+//
+// If horizons are lengths of time, a position is a time. The anchor is then the last row that is at
+// least that much older, or else the subject's first.
 #ifndef POSL_CORE_PANEL_CLOCK_H
 #define POSL_CORE_PANEL_CLOCK_H
 
@@ -32,6 +35,7 @@ struct ClockInput {
   Values tick;
   Values position;  // empty when positions count readings
   Values horizons;  // increasing
+  bool timed;
 };
 
 struct Origins {

@@ -6,6 +6,13 @@
 
 namespace posl {
 
+// The size of `out` is a multiple of that of `values`.
+inline void repeat(Values values, Output out) {
+  for (Index at = 0; at < out.size(); at += values.size()) {
+    std::copy(values.begin(), values.end(), &out[at]);
+  }
+}
+
 class Anchored {
  public:
   explicit Anchored(Index size) : size_(size) {}
@@ -24,21 +31,44 @@ class Anchored {
     return {&entries_[at + 1], size_};
   }
 
+  // The same where use(`used`) comes next, which may spare moving the entries.
+  Output push(double anchor, double used) {
+    if (anchor > used || entries_.size() != stride()) return push(anchor);
+    entries_[0] = anchor;
+    return {&entries_[1], size_};
+  }
+
   // The latest entry at or before `anchor`, or else the earliest. Older ones are dropped, so
   // anchors must not decrease.
   Values use(double anchor) {
     require_intact(!empty());
     Index at = 0;
     while (at + stride() < entries_.size() && entries_[at + stride()] <= anchor) at += stride();
-    entries_.erase(entries_.begin(), entries_.begin() + static_cast<std::ptrdiff_t>(at));
+    if (at > 0) {
+      entries_.erase(entries_.begin(), entries_.begin() + static_cast<std::ptrdiff_t>(at));
+    }
     return entry(0);
   }
 
-  // For the population's entries of the last ticks: calls use(anchor, entry) for all but the
-  // newest, with the anchors that they have for a subject who enters at the newest.
-  template <typename Use>
-  void before_entry(Use use) const {
-    for (Index i = 0; i + 1 < count(); ++i) use(-static_cast<double>(count() - 1 - i), entry(i));
+  // For the population's entries: adds one for a new tick, and keeps just those that a subject who
+  // enters in it needs for a horizon above 1.
+  Output push_tick(double tick, Index horizon) {
+    if (!empty()) use(tick - static_cast<double>(horizon - 1));
+    return push(tick);
+  }
+
+  // A new subject's first far forecasts have their origins in the ticks before it came. It gets the
+  // population's entries of those, each repeated until it fills one of its own.
+  void hand_to_newcomer(Anchored& own) const {
+    for (Index i = 0; i + 1 < count(); ++i) {
+      repeat(entry(i), own.push(-static_cast<double>(count() - 1 - i)));
+    }
+  }
+
+  // Puts `count` numbers of one `value` before place `at` of each entry.
+  void insert(Index at, Index count, double value) {
+    insert_columns(entries_, stride(), 1 + at, count, value);
+    size_ += count;
   }
 
   void io(Archive& archive) {

@@ -1,8 +1,8 @@
 // Rows go through three passes, a block at a time. Only the second is costly, and it is the one in
 // which subjects are independent:
 //   1. in time order, note the shared risk that each row may see, then add the row to it;
-//   2. subject by subject, find the weights of every arm;
-//   3. in time order, blend the arms, then score them.
+//   2. subject by subject, find the weights under every pooling strength;
+//   3. in time order, blend the strengths, then score them.
 #include "core/pooling/pooled.h"
 
 #include <utility>
@@ -25,32 +25,29 @@ class PooledStage {
         output_(output),
         workers_(workers),
         candidates_(input.candidates.width()),
-        arms_(settings.strengths.size()),
+        strengths_(settings.strengths.size()),
         setup_(settings, candidates_),
-        no_decay_(DecayRegistry::make({"none"})),
-        desk_(setup_, input),
-        accounts_(desk_.rule ? risk_accounts(setup_) : online_accounts(setup_)),
-        view_size_(accounts_->view_size()),
-        population_{accounts_->group(), Anchored(candidates_), ArmChoice(*no_decay_, arms_)},
-        regrets_(arms_) {
+        workspace_(setup_, input),
+        rule_(pooled_rule(setup_)),
+        view_size_(rule_->view_size()),
+        population_(*rule_, setup_),
+        regrets_(strengths_) {
     load(population_, stored.population);
     for (const Values state : stored.groups) {
-      groups_.push_back(accounts_->group());
+      groups_.push_back(rule_->group());
       load(*groups_.back(), state);
     }
-    const bool personal = std::isfinite(settings.strengths.back());
     for (const Values state : stored.subjects) {
-      subjects_.push_back({personal ? accounts_->subject() : nullptr, Anchored(arms_ * candidates_),
-                           Anchored(arms_)});
+      subjects_.emplace_back(*rule_, setup_);
       load(subjects_.back(), state);
     }
   }
 
   PooledStates<Vector> run() {
     const Index rows = input_.y.size();
-    const Index block = 1 + kBlockNumbers / (view_size_ + arms_ * candidates_);
+    const Index block = 1 + kBlockNumbers / (view_size_ + strengths_ * candidates_);
     if (forecasting())
-      arm_weights_ = large_vector<double>(std::min(block, rows) * arms_ * candidates_);
+      weights_by_strength_ = large_vector<double>(std::min(block, rows) * strengths_ * candidates_);
     for (first_ = 0; first_ < rows; first_ += block) run_block(std::min(block, rows - first_));
     PooledStates<Vector> states{save(population_), {}, {}};
     for (const auto& group : groups_) states.groups.push_back(save(*group));
@@ -66,14 +63,15 @@ class PooledStage {
   };
 
   bool forecasting() const { return !output_.forecast.empty(); }
-  bool teaches(Index row, const Desk& desk) const {
-    return input_.weight[row] > 0 && desk.advised();
+  bool teaches(Index row, const Workspace& workspace) const {
+    return input_.weight[row] > 0 && workspace.advised();
   }
   Values weights_in_view(Index at) const {
     return {&views_[at + view_size_ - candidates_], candidates_};
   }
-  Output arm_weights(Index row, Index arm) {
-    return {&arm_weights_[((row - first_) * arms_ + arm) * candidates_], candidates_};
+  Output weights_under(Index row, Index strength) {
+    return {&weights_by_strength_[((row - first_) * strengths_ + strength) * candidates_],
+            candidates_};
   }
 
   void run_block(Index rows) {
@@ -93,10 +91,10 @@ class PooledStage {
     for (Index i = 0; setup_.settings.shares && i < rows; ++i) share(first_ + i);
     const Index tasks = std::min(kTasksInABlock, lots);
     workers_.run(tasks, rows, [&](Index task) {
-      Desk desk(setup_, input_);
+      Workspace workspace(setup_, input_);
       for (Index lot = task * lots / tasks; lot < (task + 1) * lots / tasks; ++lot) {
         for (const Index i : panel.of(lot)) {
-          personalise(first_ + i, subjects_[input_.subject[first_ + i] - 1], desk);
+          personalise(first_ + i, subjects_[input_.subject[first_ + i] - 1], workspace);
         }
       }
     });
@@ -104,124 +102,117 @@ class PooledStage {
   }
 
   // Group 0 is the population.
-  GroupAccount& group_at(Index g, Index row) {
+  GroupRule& group_at(Index g, Index row) {
     require_intact(g <= groups_.size());
-    GroupAccount& group = g == 0 ? *population_.account : *groups_[g - 1];
+    GroupRule& group = g == 0 ? *population_.rule : *groups_[g - 1];
     group.move_to(input_.tick[row], input_.stamp[row]);
     return group;
   }
 
   // Where the group's view starts in views_.
   Index view_of(Index g, Index row, bool for_row) {
-    GroupAccount& group = group_at(g, row);
+    GroupRule& group = group_at(g, row);
     KnownView& known = known_views_[g];
     if (!for_row && known.tick == input_.tick[row]) return known.at;
     const Index at = views_.size();
     views_.resize(at + view_size_);
-    group.view(desk_, for_row, {&views_[at], view_size_});
+    group.view(workspace_, for_row, {&views_[at], view_size_});
     if (!for_row) known = {input_.tick[row], at};
     return at;
   }
 
   void share(Index row) {
     workers_.checkpoint(row);
-    desk_.read(row);
+    workspace_.read(row);
     const bool grouped = !input_.setting_group.empty();
     if (forecasting()) {
       const Index everyone = view_of(0, row, false);
       if (setup_.settings.horizon > 1) look_before_entry(row, weights_in_view(everyone));
       Index group = grouped ? input_.setting_group[row] : 0;
       if (views_[view_of(group, row, false)] == 0) group = 0;
-      view_of_row_[row - first_] = view_of(group, row, desk_.peculiar());
+      view_of_row_[row - first_] = view_of(group, row, workspace_.peculiar());
     }
-    if (!teaches(row, desk_)) return;
-    group_at(0, row).add(desk_, input_.y[row], input_.weight[row]);
+    if (!teaches(row, workspace_)) return;
+    group_at(0, row).add(workspace_, input_.y[row], input_.weight[row]);
     if (grouped) {
-      group_at(input_.learning_group[row], row).add(desk_, input_.y[row], input_.weight[row]);
+      group_at(input_.learning_group[row], row).add(workspace_, input_.y[row], input_.weight[row]);
     }
   }
 
-  // A new subject's first far forecasts have their origins in the ticks before it came.
   void look_before_entry(Index row, Values weights) {
     Anchored& recent = population_.recent;
     if (recent.empty() || recent.last_anchor() != input_.tick[row]) {
-      std::copy(weights.begin(), weights.end(), recent.push(input_.tick[row]).begin());
-      recent.use(input_.tick[row] - static_cast<double>(setup_.settings.horizon - 1));
+      repeat(weights, recent.push_tick(input_.tick[row], setup_.settings.horizon));
     }
-    SubjectState& subject = subjects_[input_.subject[row] - 1];
-    if (input_.age[row] != 0) return;
-    recent.before_entry(
-        [&](double anchor, Values entry) { copy_to_arms(entry, subject.weights.push(anchor)); });
+    if (input_.age[row] == 0) recent.hand_to_newcomer(subjects_[input_.subject[row] - 1].weights);
   }
 
-  static void copy_to_arms(Values weights, Output arms) {
-    for (Index at = 0; at < arms.size(); at += weights.size()) {
-      std::copy(weights.begin(), weights.end(), &arms[at]);
-    }
-  }
-
-  void personalise(Index row, SubjectState& subject, Desk& desk) {
+  void personalise(Index row, SubjectState& subject, Workspace& workspace) {
     workers_.checkpoint(row);
-    desk.read(row);
+    workspace.read(row);
     if (forecasting() && (input_.sets_weights[row] != 0 || subject.weights.empty())) {
       const Index view = view_of_row_[row - first_];
-      const Output arms = subject.weights.push(input_.age[row]);
-      if (subject.account) {
-        subject.account->weigh(desk, {&views_[view], view_size_}, arms);
+      const Output by_strength = subject.weights.push(input_.age[row], input_.weights_age[row]);
+      if (subject.rule) {
+        subject.rule->weigh(workspace, {&views_[view], view_size_}, by_strength);
       } else {
-        copy_to_arms(weights_in_view(view), arms);
+        repeat(weights_in_view(view), by_strength);
       }
     }
     if (forecasting()) {
-      const Values fixed = subject.weights.use(input_.anchor[row]);
-      for (Index arm = 0; arm < arms_; ++arm) {
-        desk.apply(fixed.slice(arm * candidates_, candidates_), arm_weights(row, arm));
+      const Values fixed = subject.weights.use(input_.weights_age[row]);
+      for (Index strength = 0; strength < strengths_; ++strength) {
+        workspace.apply(fixed.slice(strength * candidates_, candidates_),
+                        weights_under(row, strength));
       }
     }
-    if (subject.account && teaches(row, desk)) {
-      subject.account->add(desk, input_.y[row], input_.weight[row]);
+    if (subject.rule && teaches(row, workspace)) {
+      subject.rule->add(workspace, input_.y[row], input_.weight[row]);
     }
   }
 
-  // Leaves the blend in the first arm's place.
-  void blend_arms(Index row) {
+  // Leaves the blend in the first strength's place.
+  void blend_strengths(Index row) {
     Anchored& choice = subjects_[input_.subject[row] - 1].shares;
-    population_.arms.move_to(input_.tick[row], input_.stamp[row]);
+    population_.strengths.move_to(input_.tick[row], input_.stamp[row]);
     if (input_.sets_weights[row] != 0 || choice.empty()) {
       if (std::exchange(shares_at_, input_.tick[row]) != input_.tick[row]) {
-        population_.arms.share(desk_.rule && desk_.rule->discrete(), shares_);
+        population_.strengths.share(workspace_.rule && workspace_.rule->discrete(), shares_);
       }
-      std::copy(shares_.begin(), shares_.end(), choice.push(input_.age[row]).begin());
+      std::copy(shares_.begin(), shares_.end(),
+                choice.push(input_.age[row], input_.weights_age[row]).begin());
     }
-    const Values shares = choice.use(input_.anchor[row]);
-    const auto loss = [&](Index arm) {
-      return setup_.loss->value(desk_.forecast(arm_weights(row, arm)), input_.y[row]);
+    const Values shares = choice.use(input_.weights_age[row]);
+    const auto loss = [&](Index strength) {
+      return setup_.loss->value(workspace_.forecast(weights_under(row, strength)), input_.y[row]);
     };
-    const bool scoring = teaches(row, desk_);
-    for (Index arm = 0; scoring && arm < arms_; ++arm) regrets_[arm] = loss(arm);
-    // Counting from the least of the arms' weights keeps the blend exact where they agree, and not
-    // negative where none is.
+    const bool scoring = teaches(row, workspace_);
+    for (Index strength = 0; scoring && strength < strengths_; ++strength)
+      regrets_[strength] = loss(strength);
+    // Counting from the least of the strengths' weights keeps the blend exact where they agree, and
+    // not negative where none is.
     for (Index k = 0; k < candidates_; ++k) {
       double least = kInfinity;
-      for (Index arm = 0; arm < arms_; ++arm) least = std::min(least, arm_weights(row, arm)[k]);
+      for (Index strength = 0; strength < strengths_; ++strength)
+        least = std::min(least, weights_under(row, strength)[k]);
       double more = 0;
-      for (Index arm = 0; arm < arms_; ++arm) {
-        more += shares[arm] * (arm_weights(row, arm)[k] - least);
+      for (Index strength = 0; strength < strengths_; ++strength) {
+        more += shares[strength] * (weights_under(row, strength)[k] - least);
       }
-      arm_weights(row, 0)[k] = least + more;
+      weights_under(row, 0)[k] = least + more;
     }
     if (!scoring) return;
     const double made = loss(0);
     for (double& regret : regrets_) regret = input_.weight[row] * (regret - made);
-    population_.arms.score(regrets_);
+    population_.strengths.score(regrets_);
   }
 
   void write(Index row) {
-    desk_.read(row);
-    if (arms_ > 1) blend_arms(row);
-    const Output weights = arm_weights(row, 0);
+    workspace_.read(row);
+    if (strengths_ > 1) blend_strengths(row);
+    const Output weights = weights_under(row, 0);
     input_.stand_ins.hand_over(row, weights);
-    output_.forecast[row] = desk_.forecast(weights);
+    output_.forecast[row] = workspace_.forecast(weights);
     for (Index k = 0; k < candidates_; ++k) output_.weights[k][row] = weights[k];
   }
 
@@ -229,15 +220,14 @@ class PooledStage {
   const PooledOutput& output_;
   Workers& workers_;
   Index candidates_;
-  Index arms_;
+  Index strengths_;
   PooledSetup setup_;
-  std::unique_ptr<Decay> no_decay_;
-  Desk desk_;
-  std::unique_ptr<Accounts> accounts_;
+  Workspace workspace_;
+  std::unique_ptr<PooledRule> rule_;
   Index view_size_;
 
   PopulationState population_;
-  std::vector<std::unique_ptr<GroupAccount>> groups_;
+  std::vector<std::unique_ptr<GroupRule>> groups_;
   std::vector<SubjectState> subjects_;
 
   Index first_ = 0;  // row of the block
@@ -245,9 +235,9 @@ class PooledStage {
   std::vector<int> lot_of_row_;
   std::vector<Index> view_of_row_;
   std::vector<KnownView> known_views_;
-  Vector arm_weights_;
+  Vector weights_by_strength_;
   Vector regrets_;
-  Vector shares_ = Vector(arms_);  // of the arms, in the tick shares_at_
+  Vector shares_ = Vector(strengths_);  // of the strengths, in the tick shares_at_
   double shares_at_ = -kInfinity;
 };
 

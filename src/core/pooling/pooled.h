@@ -2,6 +2,8 @@
 #ifndef POSL_CORE_POOLING_POOLED_H
 #define POSL_CORE_POOLING_POOLED_H
 
+#include <cstdint>
+
 #include "core/base/registry.h"
 #include "core/base/workers.h"
 #include "core/pooling/stand_ins.h"
@@ -13,7 +15,7 @@ struct PooledSettings {
   Spec loss;
   Spec decay;
   // How many rows' worth of shared risk join a subject's own. With several, in falling order,
-  // each is an arm; see arm_choice.h.
+  // their weights are blended; see strength_choice.h.
   Vector strengths;
   bool shares = true;  // false if a subject never sees another's losses, not even at its start
   Index horizon = 1;
@@ -24,14 +26,15 @@ struct PooledSettings {
 struct PooledInput {
   Columns candidates;  // missing where asleep
   Values y;
-  Values weight;  // 0 where the row is not to be learned from
-  Flags subject;  // from 1
+  Values weight;                   // 0 where the row is not to be learned from
+  Flags subject;                   // from 1
+  Span<const std::uint64_t> keys;  // hash_bytes() of each subject's key
   Values time;
   Values tick;
   Values stamp;  // the latest time seen so far, by which shared losses fade
   Values age;
-  Values anchor;       // the age at which the row's weights were set
-  Flags sets_weights;  // whether the row is such an anchor
+  Values weights_age;  // the age at which the row's weights were set
+  Flags sets_weights;  // whether weights are set at the row
   // From 1, or empty: the group that learns from the row, and the one whose risk sets its weights.
   Flags learning_group;
   Flags setting_group;

@@ -2,34 +2,44 @@
 #ifndef POSL_CORE_POOLING_POOLED_STATE_H
 #define POSL_CORE_POOLING_POOLED_STATE_H
 
-#include "core/pooling/account.h"
 #include "core/pooling/anchored.h"
-#include "core/pooling/arm_choice.h"
+#include "core/pooling/pooled_rule.h"
+#include "core/pooling/strength_choice.h"
 
 namespace posl {
 
 struct PopulationState {
+  PopulationState(const PooledRule& pooled, const PooledSetup& setup)
+      : rule(pooled.group()),
+        recent(setup.candidates()),
+        strengths(*setup.no_decay, setup.strengths()) {}
+
   void io(Archive& archive) {
-    account->io(archive);
+    rule->io(archive);
     recent.io(archive);
-    arms.io(archive);
+    strengths.io(archive);
   }
 
-  std::unique_ptr<GroupAccount> account;
+  std::unique_ptr<GroupRule> rule;
   Anchored recent;  // the weights of the last ticks, for the far horizons of new subjects
-  ArmChoice arms;
+  StrengthChoice strengths;
 };
 
 struct SubjectState {
+  SubjectState(const PooledRule& pooled, const PooledSetup& setup)
+      : rule(std::isfinite(setup.settings.strengths.back()) ? pooled.subject() : nullptr),
+        weights(setup.strengths() * setup.candidates()),
+        shares(setup.strengths()) {}
+
   void io(Archive& archive) {
-    if (account) account->io(archive);
+    if (rule) rule->io(archive);
     weights.io(archive);
     shares.io(archive);
   }
 
-  std::unique_ptr<SubjectAccount> account;  // null if no arm uses the subject's own losses
-  Anchored weights;                         // of every arm
-  Anchored shares;                          // of the arms
+  std::unique_ptr<SubjectRule> rule;  // null if no strength uses the subject's own losses
+  Anchored weights;                   // of every strength
+  Anchored shares;                    // of the strengths
 };
 
 }  // namespace posl

@@ -5,18 +5,18 @@
 namespace posl {
 namespace {
 
-Vector exchange(const std::vector<SharedLedger*>& ledgers, Values given) {
+Vector exchange(const std::vector<SharedSums*>& parts, Values given) {
   Vector sums;
-  for (SharedLedger* ledger : ledgers) {
-    require_intact(ledger != nullptr);
+  for (SharedSums* part : parts) {
+    require_intact(part != nullptr);
     const Index first = sums.size();
-    sums.resize(first + ledger->size());
-    ledger->close();
+    sums.resize(first + part->size());
+    part->close();
     if (!given.empty()) {
       require_intact(given.size() >= sums.size());
-      ledger->restart(given.slice(first, ledger->size()));
+      part->restart(given.slice(first, part->size()));
     }
-    ledger->read({&sums[first], ledger->size()});
+    part->read({&sums[first], part->size()});
   }
   return sums;
 }
@@ -28,20 +28,19 @@ PooledSums exchange_sums(const PooledSettings& settings, Index candidates,
   require_intact(!stored.empty() && (given.empty() || given.size() == stored.size()));
   const PooledSetup setup(settings, candidates);
   require_intact(setup.risk_rule() != nullptr && !setup.decay->fades());
-  const std::unique_ptr<Accounts> accounts = risk_accounts(setup);
+  const std::unique_ptr<PooledRule> rule = pooled_risk_rule(setup);
   const auto given_at = [&](Index i) { return given.empty() ? Values() : given[i]; };
 
-  PopulationState population{accounts->group(), Anchored(candidates),
-                             ArmChoice(*setup.decay, settings.strengths.size())};
+  PopulationState population(*rule, setup);
   load(population, stored[0]);
   PooledSums result;
   result.sums.push_back(
-      exchange({population.account->open_ledger(), &population.arms.record()}, given_at(0)));
+      exchange({population.rule->open_sums(), &population.strengths.record()}, given_at(0)));
   result.states.push_back(save(population));
   for (Index g = 1; g < stored.size(); ++g) {
-    const std::unique_ptr<GroupAccount> group = accounts->group();
+    const std::unique_ptr<GroupRule> group = rule->group();
     load(*group, stored[g]);
-    result.sums.push_back(exchange({group->open_ledger()}, given_at(g)));
+    result.sums.push_back(exchange({group->open_sums()}, given_at(g)));
     result.states.push_back(save(*group));
   }
   return result;

@@ -9,7 +9,7 @@
 namespace posl {
 
 // Both have an element for the population, then one for each group. The population's sums end with
-// the record of the arms.
+// the record of the strengths.
 struct PooledSums {
   States states;
   States sums;

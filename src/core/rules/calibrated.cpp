@@ -1,10 +1,10 @@
 // Runs a copy of a rule for each point of a grid, and follows the one with the least loss so far.
 //
-// With a tape, the grid of rates starts small and grows whenever the best is at an end; new copies
-// replay the past. Without one, it is laid out wide at the first row that shows the errors' size.
+// If past rows are kept, the grid of rates starts small and grows whenever the best is at an end;
+// new copies replay them. If not, it is laid out wide at the first row that shows the errors' size.
 #include <cmath>
 
-#include "core/rules/bank.h"
+#include "core/rules/parameter_grid.h"
 
 namespace posl {
 namespace {
@@ -20,36 +20,36 @@ class Calibrated : public OnlineRule {
   Calibrated(const Spec& spec, const RuleContext& context)
       : loss_(context.loss),
         experts_(context.experts()),
-        tape_(spec["grows"] != 0 && !context.decay.fades() ? context.tape : nullptr),
+        past_(spec["grows"] != 0 && !context.decay.fades() ? context.past : nullptr),
         gamma_(spec["gamma"]),
         least_gain_(spec["least_gain"]),
-        bank_(make_bank(spec.member(0), context)),
+        grid_(make_grid(spec.member(0), context)),
         mixing_(spec.vector("mixing").begin(), spec.vector("mixing").end()),
         rates_(spec.vector("rates").begin(), spec.vector("rates").end()),
         unplaced_(rates_.empty() ? 1 : 0),
         copies_(0, 0) {
     require_intact(!mixing_.empty());
-    if (rates_.empty()) rates_ = tape_ != nullptr ? Vector{1} : powers(1, -kWideBelow, kWideAbove);
+    if (rates_.empty()) rates_ = past_ != nullptr ? Vector{1} : powers(1, -kWideBelow, kWideAbove);
     copies_ = new_copies(rates_);
     best_ = rates_.size() / 2 * mixing_.size() + mixing_.size() / 2;
   }
 
   double forecast(const Advice& advice, double* weights) override {
-    bank_->forecast(advice, copies_);
-    bank_->weights(advice, copies_, best_, {weights, experts_});
+    grid_->forecast(advice, copies_);
+    grid_->weights(advice, copies_, best_, {weights, experts_});
     return copies_[Copies::kForecast][best_];
   }
 
   void learn(const Advice& advice, double made, double outcome, double weight) override {
     if (unplaced_ != 0 && !place(advice, made, outcome)) return;
     step(advice, outcome, weight, copies_);
-    if (unplaced_ != 0 && tape_ != nullptr) {
+    if (unplaced_ != 0 && past_ != nullptr) {
       rates_ = {copies_[Copies::kRate][copies_.count() - 1]};
       std::fill_n(copies_[Copies::kRate], copies_.count(), rates_[0]);
     }
     unplaced_ = 0;
     choose();
-    if (tape_ == nullptr || !worth_growing()) return;
+    if (past_ == nullptr || !worth_growing()) return;
     const double rate = copies_[Copies::kRate][best_];
     const bool at_bottom = rate == rates_.front();
     if (rate == rates_.back() && grown_up_++ < kMostGrowthsOnASide) grow(powers(rate, 1, kGrowth));
@@ -59,21 +59,21 @@ class Calibrated : public OnlineRule {
   void io(Archive& archive) override {
     for (double* number : {&unplaced_, &grown_up_, &grown_down_}) archive.number(*number);
     archive.vector(rates_);
-    require_intact(!rates_.empty() && (unplaced_ == 0 || tape_ == nullptr || rates_.size() == 1));
+    require_intact(!rates_.empty() && (unplaced_ == 0 || past_ == nullptr || rates_.size() == 1));
     if (!archive.writing()) copies_ = new_copies(rates_);
     archive.count(best_, copies_.count() - 1);
     Index experts = experts_;
     archive.count(experts, experts_);
-    for (Index f = 0; f < Copies::kState + bank_->state_fields(experts); ++f) {
+    for (Index f = 0; f < Copies::kState + grid_->state_fields(experts); ++f) {
       if (f != Copies::kForecast) archive.fixed(copies_.row(f));
     }
-    if (experts < experts_) bank_->start(copies_, experts);
-    bank_->io(archive);
+    if (experts < experts_) grid_->start(copies_, experts);
+    grid_->io(archive);
   }
 
   void sums(Archive& archive) override {
     archive.fixed(copies_.row(Copies::kLoss));
-    bank_->sums(archive, copies_);
+    grid_->sums(archive, copies_);
     if (!archive.writing() && unplaced_ == 0) choose();
   }
 
@@ -87,9 +87,9 @@ class Calibrated : public OnlineRule {
   }
 
  private:
-  static std::unique_ptr<Bank> make_bank(Spec spec, const RuleContext& context) {
+  static std::unique_ptr<ParameterGrid> make_grid(Spec spec, const RuleContext& context) {
     spec.name += context.instructions;
-    return BankRegistry::make(spec, context);
+    return ParameterGridRegistry::make(spec, context);
   }
 
   Vector powers(double rate, int from, int to) const {
@@ -99,27 +99,27 @@ class Calibrated : public OnlineRule {
   }
 
   Copies new_copies(const Vector& rates) {
-    Copies copies(rates.size() * mixing_.size(), bank_->state_fields(experts_));
+    Copies copies(rates.size() * mixing_.size(), grid_->state_fields(experts_));
     for (Index c = 0; c < copies.stride(); ++c) {
       copies[Copies::kRate][c] = rates[std::min(c / mixing_.size(), rates.size() - 1)];
       copies[Copies::kMixing][c] = mixing_[c % mixing_.size()];
     }
-    bank_->start(copies, 0);
+    grid_->start(copies, 0);
     losses_.resize(std::max(losses_.size(), copies.count()));
     return copies;
   }
 
   // False if the row gives nothing to place the grid by.
   bool place(const Advice& advice, double made, double outcome) {
-    if (tape_ != nullptr) {
-      bank_->seed(advice, outcome, copies_);
+    if (past_ != nullptr) {
+      grid_->seed(advice, outcome, copies_);
       return true;
     }
-    const double rate = bank_->natural_rate(advice, made, outcome);
+    const double rate = grid_->natural_rate(advice, made, outcome);
     if (!std::isfinite(rate)) return false;
     rates_ = powers(rate, -kWideBelow, kWideAbove);
     copies_ = new_copies(rates_);
-    bank_->forecast(advice, copies_);
+    grid_->forecast(advice, copies_);
     return true;
   }
 
@@ -127,7 +127,7 @@ class Calibrated : public OnlineRule {
     loss_.values(copies.row(Copies::kForecast), outcome, losses_.data());
     double* totals = copies[Copies::kLoss];
     for (Index c = 0; c < copies.count(); ++c) totals[c] += weight * losses_[c];
-    bank_->learn(advice, outcome, weight, copies);
+    grid_->learn(advice, outcome, weight, copies);
   }
 
   // Among equals, the earliest mixing rate, then the least learning rate.
@@ -152,8 +152,8 @@ class Calibrated : public OnlineRule {
 
   void grow(const Vector& rates) {
     Copies added = new_copies(rates);
-    tape_->replay([&](const Advice& advice, double outcome, double weight) {
-      bank_->forecast(advice, added);
+    past_->replay([&](const Advice& advice, double outcome, double weight) {
+      grid_->forecast(advice, added);
       step(advice, outcome, weight, added);
     });
     rates_.insert(rates[0] < rates_[0] ? rates_.begin() : rates_.end(), rates.begin(), rates.end());
@@ -165,10 +165,10 @@ class Calibrated : public OnlineRule {
 
   const Loss& loss_;
   Index experts_;
-  const Tape* tape_;
+  const PastRows* past_;
   double gamma_;
   double least_gain_;
-  std::unique_ptr<Bank> bank_;
+  std::unique_ptr<ParameterGrid> grid_;
   Vector mixing_;
   Vector rates_;     // increasing
   double unplaced_;  // 1 until the data has set the rates

@@ -1,16 +1,16 @@
 #include "core/rules/online_rule.h"
 
-#include "core/rules/ledger.h"
+#include "core/rules/decayed_sums.h"
 #include "core/rules/risk_rule.h"
 
 namespace posl {
 namespace {
 
-// What each row added to the rule's sums goes into a ledger, and the sums are read from there.
+// Keeps what each row added to the rule's sums, and gives the rule their decayed total instead.
 class Fading : public OnlineRule {
  public:
   Fading(std::unique_ptr<OnlineRule> rule, const Decay& decay)
-      : rule_(std::move(rule)), before_(write_sums()), ledger_(decay, before_.size()) {}
+      : rule_(std::move(rule)), before_(write_sums()), sums_(decay, before_.size()) {}
 
   double forecast(const Advice& advice, double* weights) override {
     fade_to(advice.time);
@@ -22,7 +22,7 @@ class Fading : public OnlineRule {
     rule_->learn(advice, made, outcome, weight);
     write_sums();
     for (Index i = 1; i < after_.size(); ++i) after_[i] -= before_[i];
-    ledger_.add(advice.time, after_);
+    sums_.add(advice.time, after_);
     time_ = advice.time;
   }
 
@@ -33,10 +33,10 @@ class Fading : public OnlineRule {
     archive.number(time_);
     Index size = before_.size();
     archive.count(size, before_.size());
-    if (size == before_.size()) return ledger_.io(archive);
+    if (size == before_.size()) return sums_.io(archive);
     Vector outdated;
     archive.vector(outdated);
-    ledger_.add(time_, write_sums());
+    sums_.add(time_, write_sums());
   }
 
   void sums(Archive& /*archive*/) override {}
@@ -44,7 +44,7 @@ class Fading : public OnlineRule {
   void grid(Vector& out) const override { rule_->grid(out); }
 
  private:
-  // A count of 1, as the ledger wants, then the sums.
+  // A count of 1, as DecayedSums wants, then the sums.
   const Vector& write_sums() {
     after_.assign(1, 1);
     Archive archive(&after_);
@@ -53,7 +53,7 @@ class Fading : public OnlineRule {
   }
 
   void fade_to(double time) {
-    ledger_.read_or_last(time, before_);
+    sums_.read_or_last(time, before_);
     Archive archive(Values(before_).slice(1, before_.size() - 1));
     rule_->sums(archive);
   }
@@ -61,7 +61,7 @@ class Fading : public OnlineRule {
   std::unique_ptr<OnlineRule> rule_;
   Vector after_;
   Vector before_;
-  Ledger ledger_;
+  DecayedSums sums_;
   double time_ = 0;
 };
 

@@ -4,7 +4,7 @@
 
 #include "core/loss/loss.h"
 #include "core/rules/decay.h"
-#include "core/rules/tape.h"
+#include "core/rules/past_rows.h"
 
 namespace posl {
 
@@ -40,7 +40,7 @@ class OnlineRule {
 struct RuleContext {
   const Loss& loss;
   Values prior;                     // one weight for each expert, with sum 1
-  const Tape* tape;                 // ends with the row being learned; null if the past is not kept
+  const PastRows* past;             // ends with the row being learned; null if the past is not kept
   const Decay& decay;               // if it fades, sums() will be called
   const std::string& instructions;  // see core/simd/dispatch.h
   Span<const Index> covariates = {};  // the order in which to compute with them

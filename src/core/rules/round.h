@@ -62,10 +62,20 @@ class RoundWithSleeper {
   }
   const Round& round() const { return round_; }
 
+  // Those that read() would find awake, at less cost.
+  Span<const Index> awake(const Advice& advice) {
+    awake_places_.clear();
+    for (Index k = 1; k < x_.size(); ++k) {
+      if (advice.awake[k - 1] != 0) awake_places_.push_back(k);
+    }
+    return awake_places_;
+  }
+
  private:
   Round round_;
   Vector x_;
   Vector awake_;
+  std::vector<Index> awake_places_;
 };
 
 }  // namespace posl

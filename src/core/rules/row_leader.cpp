@@ -1,8 +1,9 @@
-// Exact convex weights under losses that have no running sums, so the rows are kept.
+// Convex weights under losses that have no running sums, so rows are kept. The weights are exact
+// unless the spec bounds the `rows`, and more than that many have had to be kept.
 #include <cmath>
 
+#include "core/rules/fading_rows.h"
 #include "core/rules/online_rule.h"
-#include "core/rules/risk_rule.h"
 #include "core/rules/round.h"
 #include "core/solvers/pinball_lp.h"
 #include "core/solvers/smooth_simplex.h"
@@ -10,8 +11,8 @@
 namespace posl {
 namespace {
 
-// A row that has faded this far beside the newest cannot move the objective's twelfth digit.
-constexpr double kNegligible = 1e-15;
+// Whatever the bound, there is room for this many rows for each expert.
+constexpr Index kRowsForAnExpert = 8;
 
 // How much the slope rises where the forecast passes the outcome.
 double kink(const Loss& loss, double outcome) {
@@ -21,17 +22,16 @@ double kink(const Loss& loss, double outcome) {
 // The pinball, absolute and percentage losses differ only in the quantile and in the rows' weights.
 class Kinked : public PinballLp {
  public:
-  Kinked(Index experts, const Loss& loss)
-      : PinballLp(experts, -loss.gradient(-kInfinity, 1) / kink(loss, 1)),
-        loss_(loss),
+  Kinked(Index experts, const Spec& /*spec*/, const RuleContext& context)
+      : PinballLp(experts, -context.loss.gradient(-kInfinity, 1) / kink(context.loss, 1),
+                  !fades_by_row(context.decay)),
+        loss_(context.loss),
         errors_(experts) {}
 
-  // Returns the weight that the solver knows the row by.
-  double take(Values forecasts, double outcome, double weight) {
-    weight *= kink(loss_, outcome);
+  // Returns whether the row is kept.
+  bool take(Values forecasts, double outcome, double weight, double boost) {
     for (Index k = 0; k < errors_.size(); ++k) errors_[k] = forecasts[k] - outcome;
-    add(errors_, weight);
-    return weight;
+    return add(errors_, weight * boost * kink(loss_, outcome));
   }
 
  private:
@@ -41,85 +41,70 @@ class Kinked : public PinballLp {
 
 class Smooth : public SmoothSimplex {
  public:
-  using SmoothSimplex::SmoothSimplex;
+  Smooth(Index experts, const Spec& spec, const RuleContext& context)
+      : SmoothSimplex(experts, context.loss, spec.flag("rough")) {}
 
-  double take(Values forecasts, double outcome, double weight) {
-    add(forecasts, outcome, weight);
-    return weight;
+  bool take(Values forecasts, double outcome, double weight, double boost) {
+    add(forecasts, outcome, weight * boost, boost);
+    return true;
   }
 };
+
+// Rows that fade one by one cannot be merged, and their decay bounds them.
+Index most_rows(const Spec& spec, const RuleContext& context) {
+  if (!spec.flag("rows") || fades_by_row(context.decay)) return kMostCounted;
+  return std::max(spec.count("rows"), kRowsForAnExpert * context.experts());
+}
 
 template <typename Solver>
 class RowLeader : public OnlineRule {
  public:
-  RowLeader(const Spec& /*spec*/, const RuleContext& context)
-      : decay_(context.decay),
+  RowLeader(const Spec& spec, const RuleContext& context)
+      : most_rows_(most_rows(spec, context)),
         row_(context.experts()),
-        solver_(1 + context.experts(), context.loss),
+        solver_(1 + context.experts(), spec, context),
+        fading_(context.decay, solver_),
         solution_(1 + context.experts()) {}
 
   double forecast(const Advice& advice, double* weights) override {
-    const Round& round = row_.read(advice);
-    if (decay_.fades()) fade_to(advice.time);
-    if (solver_.size() > 0) solver_.solve(round.awake(), solution_);
+    fading_.fade_to(advice.time);
+    if (!solver_.empty()) solver_.solve(row_.awake(advice), solution_);
     const Output out(weights, solution_.size() - 1);
     std::copy_n(&solution_[1], out.size(), weights);
-    if (!advice.complete || solver_.size() == 0) renormalise(advice, 1, out);
+    if (!advice.complete || solver_.empty()) renormalise(advice, 1, out);
     return combine(advice, out);
   }
 
   void learn(const Advice& advice, double /*made*/, double outcome, double weight) override {
-    take(row_.round(), advice.time, outcome, weight);
+    const Round& round = row_.read(advice);
+    if (all_agree(round.forecasts())) return;
+    const double boost = fading_.boost(advice.time);
+    if (!solver_.take(round.forecasts(), outcome, weight, boost)) return;
+    fading_.note(advice.time, solver_.weight(solver_.size() - 1));
+    if (solver_.size() <= most_rows_) return;
+    solver_.solve(round.awake(), solution_);
+    solver_.thin(most_rows_ - most_rows_ / 4, kept_);
+    fading_.keep(kept_);
   }
 
   void take_in(const Advice& advice, double outcome, double weight, double* /*scratch*/) override {
-    take(row_.read(advice), advice.time, outcome, weight);
+    learn(advice, kMissing, outcome, weight);
   }
 
   void io(Archive& archive) override {
     solver_.io(archive);
-    archive.vector(times_);
-    weights_.resize(times_.size());
-    archive.fixed(weights_);
-    require_intact(times_.size() == (decay_.fades() ? solver_.size() : 0));
+    fading_.io(archive);
   }
 
-  // The rows fade one by one instead.
+  // The rows fade instead.
   void sums(Archive& /*archive*/) override {}
 
  private:
-  void take(const Round& round, double time, double outcome, double weight) {
-    if (all_agree(round.forecasts())) return;
-    weight = solver_.take(round.forecasts(), outcome, weight);
-    if (!decay_.fades()) return;
-    times_.push_back(time);
-    weights_.push_back(weight);
-  }
-
-  // If everything has faded away, the rows count as they did when the last one came.
-  void fade_to(double now) {
-    if (times_.empty()) return;
-    const double newest = times_.back();
-    if (now < newest || decay_.weight(now - newest) < 1e-100) now = newest;
-    faded_.resize(times_.size());
-    for (Index i = 0; i < times_.size(); ++i) {
-      const bool expired = decay_.weight(newest - times_[i]) < kNegligible;
-      faded_[i] = expired ? -1 : weights_[i] * decay_.weight(now - times_[i]);
-    }
-    solver_.reweigh(faded_, kept_);
-    for (Vector* values : {&times_, &weights_}) {
-      for (Index i = 0; i < kept_.size(); ++i) (*values)[i] = (*values)[kept_[i]];
-      values->resize(kept_.size());
-    }
-  }
-
-  const Decay& decay_;
+  Index most_rows_;
   RoundWithSleeper row_;
   Solver solver_;
+  FadingRows<Solver> fading_;
   Vector solution_;
-  Vector times_;  // of each row, and its weight before fading; only if rows fade
-  Vector weights_;
-  Vector faded_;
   std::vector<Index> kept_;
 };
 

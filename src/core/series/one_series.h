@@ -29,8 +29,8 @@ class Series {
   Series(const SeriesSetup& setup, const StoredSeries& stored)
       : settings_(setup.settings),
         experts_(settings_.prior.size()),
-        tape_(stored.tape, experts_),
-        context_{*setup.loss, settings_.prior, settings_.keeps_rows ? &tape_ : nullptr,
+        past_(stored.past, experts_),
+        context_{*setup.loss, settings_.prior, settings_.keeps_rows ? &past_ : nullptr,
                  *setup.decay, settings_.instructions},
         rule_(make_fading_rule(settings_.rule, context_)),
         backlog_(AdviceRow::stored_size(experts_)),
@@ -48,7 +48,7 @@ class Series {
   // Gives the series its `count` rows of a job.
   void start(const SeriesJob& job, Rows rows, Index count) {
     require_intact(count % settings_.block == 0);
-    if (settings_.keeps_rows && !job.input.y.empty()) tape_.reserve(count);
+    if (settings_.keeps_rows && !job.input.y.empty()) past_.reserve(count);
     job_ = &job;
     rows_ = rows;
     left_ = count;
@@ -98,7 +98,7 @@ class Series {
     catch_up();
     result_.troubled = result_.troubled || (tile_ && tile_->saw_infinite());
     result_.state = save(*this);
-    result_.tape = tape_.take_fresh();
+    result_.past = past_.take_fresh();
     return std::move(result_);
   }
 
@@ -143,7 +143,7 @@ class Series {
   }
 
   void learn(const Advice& advice, double made, double y, double weight) {
-    if (settings_.keeps_rows) tape_.append(advice, y, weight);
+    if (settings_.keeps_rows) past_.append(advice, y, weight);
     rule_->learn(advice, made, y, weight);
   }
 
@@ -155,7 +155,7 @@ class Series {
       const double weight = stored[AdviceRow::kWeight];
       if (weight == 0) return;
       const Advice advice = late_row_.restore({stored, AdviceRow::stored_size(experts_)});
-      if (settings_.keeps_rows) tape_.append(advice, y, weight);
+      if (settings_.keeps_rows) past_.append(advice, y, weight);
       rule_->take_in(advice, y, weight, late_weights_.data());
     });
   }
@@ -170,7 +170,7 @@ class Series {
   const SeriesSettings& settings_;
   bool prompt_ = settings_.prompt();
   Index experts_;
-  Tape tape_;
+  PastRows past_;
   RuleContext context_;
   std::unique_ptr<OnlineRule> rule_;
   Backlog backlog_;

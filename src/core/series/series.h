@@ -41,12 +41,12 @@ struct SeriesOutput {
 
 struct StoredSeries {
   Values state;
-  StoredStates tape;
+  StoredStates past;
 };
 
 struct SeriesResult {
   Vector state;
-  Vector tape;  // the new rows only
+  Vector past;  // the new rows only
   double loss = 0;
   double scored = 0;
   double mass = 0;        // of the scored rows

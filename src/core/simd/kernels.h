@@ -4,11 +4,11 @@
 
 #include "core/simd/regret_rule.h"
 
-#include "core/simd/exponential_banks.h"
+#include "core/simd/exponential_grids.h"
 #include "core/simd/exponential_rules.h"
 #include "core/simd/lockstep_rule.h"
 #include "core/simd/multiple_rates.h"
-#include "core/simd/ridge_bank.h"
+#include "core/simd/ridge_grid.h"
 
 template <typename Rule>
 bool add_with_lockstep(const std::string& name) {
@@ -22,7 +22,7 @@ inline bool register_kernels(const std::string& set) {
          add_with_lockstep<MlEwa>("mlewa" + set) && add_with_lockstep<MlProd>("mlprod" + set) &&
          add_with_lockstep<Boa>("boa" + set) &&
          OnlineRuleRegistry::add<UnboundedBoa>("unbounded_boa" + set) &&
-         BankRegistry::add<EwaBank>("ewa" + set) &&
-         BankRegistry::add<FixedShareBank>("fixed_share" + set) &&
-         BankRegistry::add<RidgeBank>("ridge" + set);
+         ParameterGridRegistry::add<EwaGrid>("ewa" + set) &&
+         ParameterGridRegistry::add<FixedShareGrid>("fixed_share" + set) &&
+         ParameterGridRegistry::add<RidgeGrid>("ridge" + set);
 }

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/rules/bank.h"
 #include "core/rules/lockstep.h"
+#include "core/rules/parameter_grid.h"
 #include "core/simd/dispatch.h"
 
 #ifdef POSL_X86_VECTORS

@@ -1,7 +1,6 @@
 #include "core/solvers/pinball_lp.h"
 
 #include <cmath>
-#include <cstdint>
 
 #include "core/solvers/eliminate.h"
 
@@ -20,54 +19,103 @@ bool contains(Span<const Index> values, Index value) {
   return std::find(values.begin(), values.end(), value) != values.end();
 }
 
-// Spread evenly over (-1, 1), without the sums and repeats of a simple sequence.
-double irregular(double count) {
-  auto bits = static_cast<std::uint64_t>(count) * 0x9e3779b97f4a7c15U;
-  bits = (bits ^ (bits >> 31U)) * 0xbf58476d1ce4e5b9U;
-  return static_cast<double>((bits ^ (bits >> 29U)) >> 11U) * 0x1p-52 - 1;
-}
-
 }  // namespace
 
-PinballLp::PinballLp(Index experts, double tau)
+PinballLp::PinballLp(Index experts, double tau, bool folds)
     : tau_(tau),
+      folds_(folds),
       rows_(experts),
       gradient_(experts),
       magnitude_(experts),
+      folded_gradient_(experts),
+      folded_magnitude_(experts),
       point_(experts),
       direction_(experts),
       end_(experts) {}
 
-void PinballLp::add(Values errors, double weight) {
+bool PinballLp::add(Values errors, double weight) {
+  ++added_;
+  double lowest = kInfinity;
+  double highest = -kInfinity;
+  for (Index k = 0; k < errors.size(); ++k) {
+    magnitude_[k] += weight * std::abs(errors[k]);
+    lowest = std::min(lowest, errors[k]);
+    highest = std::max(highest, errors[k]);
+  }
+  if (folds_ && (lowest >= 0 || highest <= 0)) {
+    const double slope = slope_of(lowest >= 0 ? 1 : -1);
+    fold(errors.data(), slope, weight);
+    for (Index k = 0; k < errors.size(); ++k) gradient_[k] += weight * slope * errors[k];
+    return false;
+  }
   const Index i = rows_.size();
   rows_.resize(i + 1);
   double* row = rows_[i];
   double least = kInfinity;
-  double largest = 0;
   for (Index k = 0; k < errors.size(); ++k) {
     const double size = std::abs(row[Row::kErrors + k] = errors[k]);
-    magnitude_[k] += weight * size;
     least = size > 0 ? std::min(least, size) : least;
-    largest = std::max(largest, size);
   }
   row[Row::kWeight] = weight;
-  row[Row::kShift] = kShiftSize * std::max(least, 1e-9 * largest) * irregular(++added_);
-  if (free_.empty()) return;
+  row[Row::kShift] =
+      kShiftSize * std::max(least, 1e-9 * std::max(highest, -lowest)) * irregular(added_);
+  if (free_.empty()) return true;
   set_side(i, rows_.residual(i, point_) > 0 ? 1 : -1);
   near_.add(rows_, point_);
+  return true;
 }
 
-void PinballLp::reweigh(Values weights, std::vector<Index>& kept) {
-  kept.clear();
-  for (Index i = 0; i < weights.size(); ++i) {
-    const auto held = std::find(held_.begin(), held_.end(), i);
-    if (weights[i] < 0 && held == held_.end()) continue;
-    if (held != held_.end()) *held = kept.size();
-    if (kept.size() < i) std::copy_n(rows_[i], Row::kErrors + rows_.experts(), rows_[kept.size()]);
-    rows_[kept.size()][Row::kWeight] = std::max(weights[i], 0.0);
-    kept.push_back(i);
+void PinballLp::fold(const double* errors, double slope, double weight) {
+  for (Index k = 0; k < gradient_.size(); ++k) {
+    folded_gradient_[k] += weight * slope * errors[k];
+    folded_magnitude_[k] += weight * std::abs(errors[k]);
   }
-  rows_.resize(kept.size());
+}
+
+void PinballLp::reweigh(Index first, Values weights) {
+  // Taking much away from a sum would leave mostly its rounding errors.
+  bool anew = 4 * weights.size() > size();
+  end_ = magnitude_;
+  for (Index i = 0; i < weights.size(); ++i) {
+    double* row = rows_[first + i];
+    const double change = weights[i] - row[Row::kWeight];
+    row[Row::kWeight] = weights[i];
+    for (Index k = 0; !anew && k < gradient_.size(); ++k) {
+      gradient_[k] += change * slope_of(row[Row::kSide]) * row[Row::kErrors + k];
+      magnitude_[k] += change * std::abs(row[Row::kErrors + k]);
+      anew = 2 * magnitude_[k] < end_[k];
+    }
+  }
+  if (anew) sum_gradient();
+}
+
+void PinballLp::fade(double factor, Index count, std::vector<Index>& kept) {
+  kept.clear();
+  for (Index i = 0; i < size(); ++i) {
+    double* row = rows_[i];
+    bool slight = folds_ && !free_.empty();
+    for (Index k = 0; slight && k < magnitude_.size(); ++k) {
+      slight = row[Row::kWeight] * std::abs(row[Row::kErrors + k]) <= kShiftSize * magnitude_[k];
+    }
+    if (contains(held_, i) || (i >= count && !slight)) {
+      kept.push_back(i);
+    } else if (i >= count) {
+      fold(row + Row::kErrors, slope_of(row[Row::kSide]), row[Row::kWeight]);
+    }
+    row[Row::kWeight] *= factor;
+  }
+  for (Vector* sums : {&folded_gradient_, &folded_magnitude_}) {
+    for (double& sum : *sums) sum *= factor;
+  }
+  keep(kept);
+}
+
+void PinballLp::keep(const std::vector<Index>& kept) {
+  for (Index& row : held_) {
+    row = std::lower_bound(kept.begin(), kept.end(), row) - kept.begin();
+    require_intact(row < kept.size());
+  }
+  rows_.keep(kept);
   sum_gradient();
   near_.clear();
 }
@@ -80,7 +128,8 @@ void PinballLp::set_side(Index i, double side) {
 }
 
 void PinballLp::sum_gradient() {
-  for (Vector* sums : {&gradient_, &magnitude_}) std::fill(sums->begin(), sums->end(), 0.0);
+  gradient_ = folded_gradient_;
+  magnitude_ = folded_magnitude_;
   for (Index i = 0; i < rows_.size(); ++i) {
     const double* row = rows_[i];
     const double slope = row[Row::kWeight] * slope_of(row[Row::kSide]);
@@ -289,11 +338,12 @@ void PinballLp::report(Output weights) const {
 }
 
 void PinballLp::io(Archive& archive) {
-  archive.number(added_);
+  const bool has_folded = count_with_sign(archive, added_);
   const Index stored = rows_.io(archive);
   archive.indices(free_, stored);
   archive.indices(held_, rows_.size());
-  for (Vector* sums : {&gradient_, &magnitude_}) {
+  for (Vector* sums : {&gradient_, &magnitude_, &folded_gradient_, &folded_magnitude_}) {
+    if (sums == &folded_gradient_ && !has_folded) break;
     require_intact(archive.growing(*sums) == stored);
     std::fill(sums->begin() + static_cast<std::ptrdiff_t>(stored), sums->end(), (*sums)[0]);
   }

@@ -2,7 +2,7 @@
 #ifndef POSL_CORE_SOLVERS_PINBALL_ROWS_H
 #define POSL_CORE_SOLVERS_PINBALL_ROWS_H
 
-#include "core/base/archive.h"
+#include "core/solvers/thinning.h"
 
 namespace posl {
 
@@ -24,6 +24,7 @@ class PinballRows {
   const double* operator[](Index i) const { return &data_[i * (kErrors + experts_)]; }
 
   void resize(Index rows) { data_.resize(rows * (kErrors + experts_)); }
+  void keep(const std::vector<Index>& kept) { keep_rows(data_, kErrors + experts_, kept); }
 
   double residual(Index i, Values weights) const {
     const double* row = (*this)[i];

@@ -97,12 +97,13 @@ in_turns <- function(..., times = 11, calls = 1) {
 record <- function(task, ours, peer, theirs, at_least = NULL, at_most = NULL, unit = "ms") {
   scale <- if (unit == "ms") 1000 else 1
   ratio <- if (is.null(at_most)) theirs / ours else ours / theirs
-  bound <- c(at_least, at_most)
+  bound <- c(at_least, at_most) * if (peer == "") scale else 1
+  judged <- if (peer == "") scale * ours else ratio
   line <- data.frame(
     task,
     posl = signif(scale * ours, 3), peer, theirs = signif(scale * theirs, 3), unit,
     ratio = signif(ratio, 3), better = if (is.null(at_most)) "higher" else "lower", target = bound,
-    met = if (is.null(at_most)) ratio >= bound else ratio <= bound
+    met = if (is.null(at_most)) judged >= bound else judged <= bound
   )
   file <- Sys.getenv("POSL_BENCH_FILE")
   utils::write.table(
@@ -110,6 +111,11 @@ record <- function(task, ours, peer, theirs, at_least = NULL, at_most = NULL, un
     quote = FALSE, sep = " | ", row.names = FALSE, col.names = FALSE
   )
   if (nzchar(file)) saveRDS(rbind(if (file.exists(file)) readRDS(file), line), file)
+}
+
+# The same for a figure that has a target but no peer.
+record_alone <- function(task, ours, at_most, unit = "ms") {
+  record(task, ours, "", NA, at_most = at_most, unit = unit)
 }
 
 has_peer <- function(package) {

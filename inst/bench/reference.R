@@ -28,6 +28,7 @@ for (instructions in posl:::core_instructions()) {
     "%s: %d of %d settings within 1e-7; largest relative difference %.1e (%s)\n",
     instructions, sum(errors <= 1e-7), length(errors), max(errors), names(which.max(errors))
   ))
+  stopifnot(all(errors <= 1e-7))
 }
 mse <- function(forecasts, rows) mean((forecasts[rows, calibrated_ridge] - input$y[rows])^2)
 cat(sprintf("Calibrated Ridge, MSE: posl %.4f, opera %.4f\n", mse(ours, TRUE), mse(theirs, TRUE)))

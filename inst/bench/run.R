@@ -7,7 +7,9 @@ all_parts <- sub("[.]R$", "", dir("inst/bench/speed"))
 wanted <- commandArgs(trailingOnly = TRUE)[-1]
 wanted <- if (length(wanted) > 0) match.arg(wanted, all_parts, several.ok = TRUE) else all_parts
 table <- "inst/bench/results.csv"
-peers <- c("opera", "quantreg", "profoc", "sl3", "MARSS", "gratis", "future", "ranger")
+peers <- c(
+  "opera", "quantreg", "profoc", "sl3", "MARSS", "gratis", "future", "ranger", "hubEnsembles"
+)
 
 for (part in wanted) {
   cat("\n==", part, "\n")

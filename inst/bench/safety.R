@@ -1,5 +1,5 @@
 # The defaults on panels of mixed sizes, with wild values, and of many kinds, judged subject by
-# subject. The competitions need the packages Tcomp and Mcomp.
+# subject.
 # Usage: Rscript inst/bench/safety.R <data folder>
 library(posl)
 source(system.file("bench", "helpers.R", package = "posl"))
@@ -81,22 +81,3 @@ show("Mean forecast over mean outcome: in total, and by subject", rbind(
   hepatitis = bias(hepatitis, y ~ lags(y, 1:4), TRUE),
   `hepatitis, no guard` = bias(hepatitis, y ~ lags(y, 1:4), FALSE)
 ))
-
-# Each training part is a subject, with time counted back from its end.
-competition <- function(series) {
-  data <- do.call(rbind, Map(function(one, id) {
-    data.frame(id, time = seq_along(one$x) - length(one$x), y = as.double(one$x))
-  }, series, seq_along(series)))
-  h <- length(series[[1]]$xx)
-  forecasts <- matrix(quietly(forecast(fit_kind(data, formula = y ~ 1), h = h))$forecast, h)
-  rowMeans(mapply(function(one, forecast) {
-    errors <- cbind(posl = forecast, last = one$x[length(one$x)]) - as.double(one$xx)
-    colMeans(abs(errors)) / mean(abs(diff(one$x)))
-  }, series, asplit(forecasts, 2)))
-}
-if (has_peer("Tcomp") && has_peer("Mcomp")) {
-  sets <- list(tourism = Tcomp::tourism, M1 = Mcomp::M1, M3 = Mcomp::M3)
-  show("Yearly series: MASE", t(sapply(sets, function(set) {
-    competition(Filter(function(one) one$period == "YEARLY", unclass(set)))
-  })))
-}

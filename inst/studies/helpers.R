@@ -1,7 +1,7 @@
 # Shared by the studies, which source this file. README.md in this folder lists their options.
 library(posl)
 source(system.file("bench", "helpers.R", package = "posl"))
-options(width = 120)
+options(width = 160)
 
 flags <- commandArgs(trailingOnly = TRUE)
 quick <- "--quick" %in% flags
@@ -50,6 +50,40 @@ each_repeat <- function(repeats, run) {
 
 # Of one `part` of each repeat's result.
 mean_of <- function(runs, part) Reduce(`+`, lapply(runs, `[[`, part)) / length(runs)
+
+# The standard error of that mean. It is missing with one repeat.
+se_of <- function(runs, part) {
+  centre <- mean_of(runs, part)
+  squares <- Reduce(`+`, lapply(runs, function(run) (run[[part]] - centre)^2))
+  sqrt(squares / (length(runs) - 1) / length(runs))
+}
+
+# The standard error of each column's mean, where rows of one `cluster` may depend on each other.
+clustered_se <- function(x, cluster) {
+  sums <- rowsum(sweep(x, 2, colMeans(x)), cluster)
+  sqrt(colSums(sums^2) * nrow(sums) / (nrow(sums) - 1)) / nrow(x)
+}
+
+# Prints a vector or matrix of estimates, each with its standard error in brackets.
+show_estimates <- function(title, estimates, se, decimals) {
+  cat(title, "\n")
+  errors <- ifelse(is.finite(se), sprintf(" (%.*f)", decimals, se), "")
+  estimates[] <- paste0(sprintf("%.*f", decimals, estimates), errors)
+  print(noquote(estimates), right = TRUE)
+}
+
+show_mean <- function(title, runs, part, decimals) {
+  show_estimates(title, mean_of(runs, part), se_of(runs, part), decimals)
+}
+
+# The mean of each column of `losses`, and its gap to the column `reference`.
+show_losses <- function(title, losses, reference, cluster, decimals) {
+  gaps <- losses - losses[, reference]
+  means <- cbind(colMeans(losses), colMeans(gaps))
+  colnames(means) <- c("Mean", paste("Less", reference))
+  se <- cbind(clustered_se(losses, cluster), clustered_se(gaps, cluster))
+  show_estimates(title, means, se, decimals)
+}
 
 quietly <- function(fit) suppressWarnings(fit, classes = "posl_warning_trouble")
 

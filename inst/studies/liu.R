@@ -22,19 +22,22 @@ figures <- c(
 compare <- function(name, formula, data, time) {
   readings <- 1:8
   held_out <- data$id %% 5 == 0
+  stream <- data[held_out, ]
+  y <- unlist(stream[all.vars(formula)], use.names = FALSE)
+  # Percentage errors, with a row for each row and outcome, and the ensemble's column first.
   run <- function(..., entry = as_published(posl)) {
-    table <- average_mape(readings = readings, quietly(entry(
-      formula, data[held_out, ], "id", time,
+    fit <- quietly(entry(
+      formula, stream, "id", time,
       history = data[!held_out, ], loss = loss_percentage(), ...
-    )))
-    matrix(table$mape, length(readings), dimnames = list(readings + 1, unique(table$learner)))
+    ))
+    100 * abs(cbind(c(fitted(fit)), apply(candidates(fit), 2, c)) / y - 1)
   }
   small <- lrn_dlm(length(formula[[2]]) - 1, tolerance = 1e-3)
   others <- list(
     Sub_50 = lrn_neighbours(small, 50), Sub_100 = lrn_neighbours(small, 100),
     reGP = lrn_residual(lrn_dlm(), paper_gp), reMTGP = lrn_residual(lrn_dlm(), paper_mtgp)
   )
-  mape <- cbind(
+  errors <- cbind(
     run(
       historical = prefixed("P_"), individual = prefixed("I_"), ensembles = ensembles,
       rule = rule_average()
@@ -42,8 +45,16 @@ compare <- function(name, formula, data, time) {
     run(historical = others, individual = list(), rule = rule_average())[, -1],
     all_defaults = run(entry = posl)[, 1]
   )
+  patient <- rep_len(stream$id, length(y))
+  seen <- rep_len(ave(stream[[time]], stream$id, FUN = rank) - 1, length(y))
+  scored <- function(after) which(seen >= after & y != 0)
+  mape <- t(vapply(readings, function(after) colMeans(errors[scored(after), ]), errors[1, ]))
   cat("Average MAPE, by the first reading that is scored\n")
-  print(round(t(mape), 2))
+  print(round(`colnames<-`(t(mape), readings + 1), 2))
+  for (after in range(readings)) {
+    title <- sprintf("From reading %d, clustered by patient", after + 1)
+    show_losses(title, errors[scored(after), ], "wFTL_mr", patient[scored(after)], 2)
+  }
   # The population's mean is far above the rest, and would flatten the figure.
   mape <- mape[, colnames(mape) != "P_mean"]
   save_figure(paste0("liu-", name), 2, 2, for (title in names(figures)) {

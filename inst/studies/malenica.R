@@ -2,7 +2,16 @@
 source(system.file("studies", "helpers.R", package = "posl"))
 
 lagged <- paste0("y", 1:5)
-formula <- reformulate(c(lagged, "sex", "age", "unit"), "y")
+baseline <- c("sex", "age", "unit")
+
+# Only scenarios 2 and 3 have baseline covariates. They add an offset to the series of scenario 1,
+# which a regression on them absorbs exactly. So only a run that withholds them shows what the
+# offset does.
+settings <- list(
+  `1` = list(scenario = 1), `2` = list(scenario = 2, covariates = baseline),
+  `2, covariates withheld` = list(scenario = 2), `3` = list(scenario = 3, covariates = baseline),
+  `4` = list(scenario = 4)
+)
 
 # The V-fold super learner has no past to look at, so all three methods get the lags as columns.
 with_lags <- function(panel) {
@@ -10,10 +19,10 @@ with_lags <- function(panel) {
   panel[panel$time > 5, ]
 }
 
-library_of <- function(refit) {
+library_of <- function(covariates, refit) {
   linear <- list(
     glm = lrn_glm(), ridge = lrn_glm(ridge = 10), short = lrn_glm(formula = ~ y1 + y2),
-    baseline = lrn_glm(formula = ~ sex + age + unit)
+    baseline = lrn_glm(formula = reformulate(c("1", covariates)))
   )
   if (!"--boosted" %in% flags) {
     return(linear)
@@ -21,47 +30,61 @@ library_of <- function(refit) {
   c(linear, list(xgboost = lrn_xgboost(rounds = 50, eta = 0.15, refit = refit)))
 }
 
-personalised <- function(panel, ...) {
+personalised <- function(panel, covariates, ...) {
   quietly(as_published(posl)(
-    formula, panel[panel$target, ], "id", "time", panel[!panel$target, ],
-    historical = library_of(Inf), individual = library_of(20), ...
+    reformulate(c(lagged, covariates), "y"), panel[panel$target, ], "id", "time",
+    panel[!panel$target, ],
+    historical = library_of(covariates, Inf), individual = library_of(covariates, 20), ...
   ))
 }
 
-one_scenario <- function(scenario) {
+one_run <- function(scenario, covariates = NULL) {
   panel <- with_lags(sim_malenica(scenario, sized(30, 5), sized(540, 120)))
   target <- panel[panel$target, ]
   history <- panel[!panel$target, ]
-  fit <- personalised(panel, pooling = pool_none(), decay = decay_plateau())
-  vfold <- super_learner(formula, history, library_of(NULL), outer = FALSE)
+  formula <- reformulate(c(lagged, covariates), "y")
+  learners <- library_of(covariates, NULL)
+  fit <- personalised(panel, covariates, pooling = pool_none(), decay = decay_plateau())
   forecasts <- cbind(
-    POSL = fitted(fit), `POSL, default rule` = fitted(personalised(panel)),
+    POSL = fitted(fit), `POSL, default rule` = fitted(personalised(panel, covariates)),
     `Online SL` = fitted(quietly(as_published(online_sl)(
-      formula, target, library_of(NULL),
+      formula, target, learners,
       id = "id", time = "time", history = history
     ))),
-    `V-fold SL` = predict(vfold, target)
+    `V-fold SL` = predict(super_learner(formula, history, learners, outer = FALSE), target)
   )
-  own <- risk(fit)$role[-1] == "individual"
-  list(errors = (forecasts - target$y)^2, share = rowSums(weights(fit)[, own]))
+  errors <- (forecasts - target$y)^2
+  mse <- colMeans(errors[target$time > 10, ])
+  share <- rowSums(weights(fit)[, risk(fit)$role[-1] == "individual"])
+  stretch <- droplevels(cut(target$time, c(5, 10, 30, 100, 270, 360, 450, 540)))
+  list(
+    errors = errors, share = share, stretches = c(tapply(share, stretch, mean)),
+    mse = rbind(MSE = mse, `Less POSL` = mse - mse[["POSL"]])
+  )
 }
 
 simulations <- function() {
-  results <- lapply(1:4, function(scenario) {
-    runs <- each_repeat(50, function() one_scenario(scenario))
+  results <- lapply(setNames(nm = names(settings)), function(name) {
+    cat("\nScenario", name, "\n")
+    runs <- each_repeat(50, function() do.call(one_run, settings[[name]]))
+    show_mean("Individual share of the weight, by time", runs, "stretches", 3)
+    show_mean("After time 10", runs, "mse", 3)
     share <- mean_of(runs, "share")
     time <- 5 + seq_along(share)
-    cat("Scenario", scenario, "\nIndividual share of the weight, by time\n")
-    print(round(tapply(share, cut(time, c(5, 10, 30, 100, 270, 360, 450, 540)), mean), 2))
-    mse <- vapply(runs, function(run) colMeans(run$errors[time > 10, ]), numeric(4))
-    gaps <- mse - rep(mse["POSL", ], each = 4)
-    print(round(digits = 3, rbind(
-      mse = rowMeans(mse),
-      `standard error of the gap to POSL` = apply(gaps, 1, sd) / sqrt(ncol(mse))
-    )))
-    batch <- (time - 1) %/% 20
-    list(time = time, share = share, mse = apply(mean_of(runs, "errors"), 2, ave, batch))
+    crossing <- time[time > 10 & share > 0.5][1]
+    cat("After time 10, the mean share first passes a half at", crossing, "\n")
+    mse <- apply(mean_of(runs, "errors"), 2, ave, (time - 1) %/% 20)
+    list(time = time, share = share, mse = mse, runs = runs)
   })
+  # Repeats with the same seed have the same noise, so these differences are paired.
+  for (name in c("2", "2, covariates withheld")) {
+    change <- Map(
+      function(a, b) list(share = a$stretches - b$stretches),
+      results[[name]]$runs, results[["1"]]$runs
+    )
+    show_mean(paste0("\nShare in scenario ", name, ", less that in 1"), change, "share", 3)
+  }
+  results <- results[c("1", "2", "3", "4")]
   save_figure("malenica-4", 2, 2, for (i in 1:4) {
     shares <- cbind(Historical = 1 - results[[i]]$share, Individual = results[[i]]$share)
     draw_curves(results[[i]]$time, shares, paste("Scenario", i), "Time", "Mean weight")
@@ -81,7 +104,9 @@ excess_risk <- function() {
     panel <- with_lags(rbind(others[!others$target, ], transform(long[long$target, ], id = 0L)))
     truth <- panel$truth[panel$target]
     rules <- list(select = rule_select(), convex = rule_convex())
-    fits <- lapply(rules, function(rule) personalised(panel, rule = rule, pooling = pool_none()))
+    fits <- lapply(rules, function(rule) {
+      personalised(panel, baseline, rule = rule, pooling = pool_none())
+    })
     experts <- candidates(fits$select)
     excess <- function(forecasts, n) mean((forecasts[1:n] - truth[1:n])^2)
     list(
@@ -92,8 +117,14 @@ excess_risk <- function() {
       }, numeric(2)))
     )
   })
-  cat("Scenario 2: the ensemble's mean excess risk over the oracle's, by the series' length\n")
-  print(round(`rownames<-`(mean_of(runs, "ensemble") / mean_of(runs, "oracle"), lengths), 3))
+  best <- mean_of(runs, "oracle")
+  ratio <- mean_of(runs, "ensemble") / best
+  # The delta method for a ratio of means.
+  linear <- lapply(runs, function(run) list(x = (run$ensemble - ratio * run$oracle) / best))
+  show_estimates(
+    "Scenario 2: the ensemble's mean excess risk over the oracle's, by the series' length",
+    `rownames<-`(ratio, lengths), se_of(linear, "x"), 4
+  )
 }
 
 # The paper's readings are a minute apart and ours about an hour, so time is counted in readings.
@@ -115,9 +146,10 @@ blood_pressure <- function() {
   ))
   names(individual) <- paste0("own_", names(individual))
   own <- posl_ensemble(pooling = pool_none(), decay = decay_plateau())
+  stream <- icu[icu$id %in% patients, ]
   fit <- quietly(as_published(posl)(
     map ~ lags(map, 1:5) + lags(hr, 1:2) + rolling_mean(map, 12) + age + sex,
-    icu[icu$id %in% patients, ], "id",
+    stream, "id",
     history = icu[icu$id %in% others, ], historical = historical, individual = individual,
     ensembles = list(convex = own, default_rule = posl_ensemble()),
     rule = rule_select(), pooling = pool_none(), decay = decay_plateau()
@@ -125,9 +157,12 @@ blood_pressure <- function() {
   risks <- xtabs(risk ~ learner + id, risk(fit, "subject"))
   learners <- risks[c(names(historical), names(individual)), ]
   best <- apply(learners, 2, min)
-  cat("MSE for each patient, then over all\n")
+  cat("MSE for each patient\n")
   print(round(rbind(risks, best), 1))
-  print(risk(fit)[c("learner", "risk")], digits = 4, row.names = FALSE)
+  errors <- (cbind(ensemble = fitted(fit), candidates(fit)) - stream$map)^2
+  errors <- errors[, c("ensemble", "convex", "default_rule", names(historical))]
+  known <- complete.cases(errors)
+  show_losses("MSE, clustered by patient", errors[known, ], "ensemble", stream$id[known], 1)
   cat("Each patient's best learner:", rownames(learners)[apply(learners, 2, which.min)], "\n")
   print(rowSums(sweep(risks[c("ensemble", "convex", "default_rule"), ], 2, best) < 0))
   save_figure("malenica-6", 2, 2, for (type in c("weights", "forecasts")) {

@@ -5,7 +5,13 @@ loss <- loss_pinball(paper_quantiles)
 covariates <- paste0("x", 1:5)
 quick_library <- if (quick) list(linear = lrn_quantile(), mean = lrn_mean())
 
+# The light library takes a second or two to fit, so it can be repeated many times.
 paper_library <- function(...) {
+  if ("--light" %in% flags) {
+    return(c(quick_library, if_installed(
+      lightgbm = lrn_lightgbm(...), mgcv = lrn_mgcv(...), quantreg = lrn_quantreg(...)
+    )))
+  }
   c(quick_library, if_installed(
     grf = lrn_grf(...), lightgbm = lrn_lightgbm(...), qgam = lrn_qgam(...), qrnn = lrn_qrnn(...),
     quantreg = lrn_quantreg(...)
@@ -26,7 +32,25 @@ show_scores <- function(title, table) {
   print(as.data.frame(table), digits = 3)
 }
 
+# Risks need more decimals than coverage.
+show_mean_scores <- function(title, runs) {
+  show_mean(title, runs, "scores", ifelse(col(runs[[1]]$scores) <= 7, 4L, 1L))
+}
+
+# The mean loss over the quantiles, for each outcome and each of `forecasts`.
+mean_pinball <- function(y, forecasts) {
+  vapply(forecasts, function(q) {
+    errors <- y - q
+    rowMeans(errors * (paper_quantiles[col(q)] - (errors < 0)))
+  }, numeric(length(y)))
+}
+
 each_candidate <- function(fit, ...) asplit(candidates(fit, ...), 2)
+
+# By how many per cent each other row's risks exceed those of the quantile super learner.
+over_qsl <- function(table) {
+  100 * (sweep(table[rownames(table) != "QSL", 1:7], 2, table["QSL", 1:7], "/") - 1)
+}
 
 independent <- function() {
   formula <- reformulate(covariates, "y")
@@ -37,9 +61,11 @@ independent <- function() {
       test <- sim_susmann(1000)
       fit <- quietly(super_learner(formula, train, learners, loss = loss, outer = FALSE))
       forecasts <- c(each_candidate(fit, newdata = test), list(QSL = predict(fit, test)))
-      list(scores = scores(test$y, forecasts))
+      table <- scores(test$y, forecasts)
+      list(scores = table, gaps = over_qsl(table))
     })
-    show_scores(paste("Tables 2 and 3, with", n, "rows"), mean_of(runs, "scores"))
+    show_mean_scores(paste("Tables 2 and 3, with", n, "rows"), runs)
+    show_mean("Risk above that of QSL, per cent", runs, "gaps", 1)
   }
 }
 
@@ -48,7 +74,15 @@ three_rules <- function(y, experts) {
     QSL = mixture(y, experts, rule_convex(), loss, intervals = interval_aci()),
     EWA = mixture(y, experts, "EWA", loss), BOA = mixture(y, experts, "BOA", loss)
   )
-  list(scores = scores(y, lapply(fits, fitted)), aci = beside_uncalibrated(fits$QSL, y))
+  table <- scores(y, lapply(fits, fitted))
+  # The authors' analysis script gives the 0.05 quantile's forecasts to the loss of the median.
+  medians <- vapply(c(`0.5` = 0.5, `0.05` = 0.05), function(tau) {
+    unname(score_pinball(y, fitted(fits$QSL)[, paper_quantiles == tau], 0.5))
+  }, 0)
+  list(
+    scores = table, gaps = over_qsl(table), medians = medians,
+    aci = as.matrix(beside_uncalibrated(fits$QSL, y))
+  )
 }
 
 # The learners are fitted once, to the first half, and forecast the second.
@@ -65,8 +99,10 @@ online <- function() {
       ))
       three_rules(data$y[-(1:half)], aperm(candidates(stream)[-(1:half), , ], c(1, 3, 2)))
     })
-    show_scores(paste("Tables 4 and 5, with rho =", rho), mean_of(runs, "scores"))
-    show_scores("QSL with adaptive conformal intervals", mean_of(runs, "aci"))
+    show_mean_scores(paste("Tables 4 and 5, with rho =", rho), runs)
+    show_mean("Risk above that of QSL, per cent", runs, "gaps", 1)
+    show_mean("QSL's risk at the median, by the quantile that is scored", runs, "medians", 3)
+    show_mean("QSL with adaptive conformal intervals", runs, "aci", 3)
   }
 }
 
@@ -81,8 +117,10 @@ perovskite <- function() {
   for (outcome in c("Ef", "Eg")) {
     formula <- reformulate(setdiff(names(materials), c("Eg", outcome)), outcome)
     fit <- quietly(super_learner(formula, materials, learners, loss = loss, cv = cv_vfold(5)))
-    table <- scores(materials[[outcome]], c(each_candidate(fit), list(QSL = fitted(fit))))
-    show_scores(paste("Tables 6 and 7, for", outcome), table)
+    y <- materials[[outcome]]
+    each <- c(each_candidate(fit), list(QSL = fitted(fit)))
+    show_scores(paste("Tables 6 and 7, for", outcome), scores(y, each))
+    show_losses("Over all quantiles", mean_pinball(y, each), "QSL", seq_along(y), 4)
   }
 }
 
@@ -109,6 +147,9 @@ solar <- function() {
   show_scores(
     paste(sum(scored), "hours after the first 30 days"), scores(hours$SAM_gen[scored], each)
   )
+  losses <- mean_pinball(hours$SAM_gen[scored], each)
+  week <- as.integer(hours$day[scored]) %/% 7
+  show_losses("Over all quantiles, clustered by week", losses, "QSL", week, 3)
 }
 
 run_parts(independent = independent, online = online, perovskite = perovskite, solar = solar)

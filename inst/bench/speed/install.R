@@ -10,4 +10,4 @@ r_cmd("build", "--no-build-vignettes", shQuote(root))
 Sys.setenv(R_MAKEVARS_USER = nullfile())
 Sys.unsetenv("MAKEFLAGS")
 time <- system.time(r_cmd("INSTALL", "-l", "library", dir(pattern = "tar.gz$")))[["elapsed"]]
-record("Installing from source", time, "Bound", 180, at_most = 1, unit = "s")
+record_alone("Installing from source", time, 180, unit = "s")

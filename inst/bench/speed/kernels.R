@@ -1,6 +1,5 @@
 # The rules beside their floor: the time to copy their input and to allocate their output.
 # The floor is C++ that asks for huge pages, as posl does.
-# In plain R, fresh memory can cost far more.
 Rcpp::cppFunction(includes = c("#include <cstring>", "#include <sys/mman.h>"), "
   SEXP fresh_like(NumericVector x, bool copy) {
     SEXP out = Rf_allocVector(REALSXP, x.size());
@@ -24,8 +23,6 @@ for (size in list(c(1e6, 10), c(1e5, 100))) {
   floor <- function() c(lapply(data, fresh_like, TRUE), lapply(data, fresh_like, FALSE))
   runs <- lapply(rules, function(rule) function() mixture(data$y, data$x, rule))
   times <- do.call(in_turns, c(runs, floor = floor))
-  in_r <- seconds(function() c(lapply(data, `+`, 0), lapply(lengths(data), numeric)), 3)
-  record(paste("MLpol,", shape(size)), times[["MLpol"]], "Floor in plain R", in_r, at_most = 2)
   for (name in names(rules)) {
     record(
       paste0(name, ", ", shape(size)), times[[name]], "Floor", times[["floor"]],

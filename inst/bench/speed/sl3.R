@@ -34,5 +34,5 @@ if (has_peer("sl3")) {
   record("540 rows, 4 learners, batches of 5", ours, "sl3", theirs, at_least = 2000)
   size <- saved_kilobytes(run_posl())
   record("Its saved fit", size, "sl3", saved_kilobytes(peer), at_least = NA, unit = "KB")
-  record("Its saved fit", size, "Bound", 200, at_most = 1, unit = "KB")
+  record_alone("Its saved fit", size, 200, unit = "KB")
 }

@@ -14,6 +14,7 @@ reference:
     contents:
       - lags
       - recent
+      - posl_seasons
       - group_mean
   - title: Combine forecasts
     desc: The interface of opera.
@@ -25,6 +26,14 @@ reference:
       - compare_rules
       - loss
       - seriesToBlock
+  - title: Combine a table of forecasts
+    desc: Many models' forecasts for many subjects, as a forecast hub has them.
+    contents:
+      - combine_forecasts
+      - update.posl_combination
+      - fitted.posl_combination
+      - risk.posl_combination
+      - plot.posl_combination
   - title: Independent rows, and sl3
     contents:
       - super_learner
@@ -48,11 +57,16 @@ reference:
       - fitted.posl_fit
       - summary.posl_fit
       - risk
+      - compare_risk
+      - term_importance
+      - learner_model
       - tidy.posl_fit
       - score_pinball
+      - score_mase
       - average_mape
       - tracking_regret
       - plot.posl_fit
+      - plot.posl_forecast
       - plot.posl_mixture
       - autoplot.posl_fit
   - title: Production
@@ -70,9 +84,13 @@ articles:
     navbar: ~
     contents:
       - posl
+      - explain
       - input
+      - seasons
       - guard
+      - rules
       - quantiles
+      - hub
       - outcomes
       - streams
       - production

@@ -12,8 +12,12 @@ library(posl)
 helpers <- attach(NULL, name = "helpers")
 for (file in grep("/(helper[^/]*|setup|kinds)\\.R$", files, value = TRUE)) sys.source(file, helpers)
 
+configured <- eval(str2lang(read.dcf(".lintr", "linters")), asNamespace("lintr"))
+
 lints <- unlist(parallel::mclapply(files, function(file) {
-  found <- as.data.frame(lintr::lint(file))
+  # Counting branches is slow, and scripts and tests are long runs of statements by nature.
+  linters <- configured[startsWith(file, "R/") | names(configured) != "cyclocomp_linter"]
+  found <- as.data.frame(lintr::lint(file, linters))
   sprintf("%s:%d: %s [%s]", rep(file, nrow(found)), found$line_number, found$message, found$linter)
 }))
 writeLines(lints)

@@ -10,20 +10,24 @@ namespace posl {
 
 constexpr Index kUnrolled = 4;
 
+// Sets out[i] to value(i), which may read out[i] but no other of them.
+template <typename Value>
+inline void fill_unrolled(double* out, Index size, const Value& value) {
+  Index i = 0;
+  for (; i + kUnrolled <= size; i += kUnrolled) {
+    const std::array<double, kUnrolled> next{value(i), value(i + 1), value(i + 2), value(i + 3)};
+    out[i] = next[0];
+    out[i + 1] = next[1];
+    out[i + 2] = next[2];
+    out[i + 3] = next[3];
+  }
+  for (; i < size; ++i) out[i] = value(i);
+}
+
 // Adds factor * terms to `sums`.
 inline void add_scaled(Values terms, double factor, double* sums) {
-  const double* x = terms.data();
-  Index i = 0;
-  for (; i + kUnrolled <= terms.size(); i += kUnrolled) {
-    const std::array<double, kUnrolled> next{
-        sums[i] + factor * x[i], sums[i + 1] + factor * x[i + 1], sums[i + 2] + factor * x[i + 2],
-        sums[i + 3] + factor * x[i + 3]};
-    sums[i] = next[0];
-    sums[i + 1] = next[1];
-    sums[i + 2] = next[2];
-    sums[i + 3] = next[3];
-  }
-  for (; i < terms.size(); ++i) sums[i] += factor * x[i];
+  fill_unrolled(sums, terms.size(),
+                [=, x = terms.data()](Index i) { return sums[i] + factor * x[i]; });
 }
 
 inline double unrolled_dot(Values a, const double* b) {

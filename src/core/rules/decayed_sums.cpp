@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/base/unrolled.h"
+
 namespace posl {
 namespace {
 
@@ -23,15 +25,15 @@ void DecayedSums::add(double time, Values evidence) {
   // negative.
   const double fade = decay_->weight(std::max(0.0, time - entry[0]));
   entry[0] = time;
-  for (Index i = 0; i < size_; ++i) entry[i + 1] = entry[i + 1] * fade + evidence[i];
+  fill_unrolled(entry + 1, size_,
+                [=, more = evidence.data()](Index i) { return entry[i + 1] * fade + more[i]; });
 }
 
 void DecayedSums::read(double now, Output sums) const {
   std::fill(sums.begin(), sums.end(), 0.0);
   for (Index at = first_; at < entries_.size(); at += stride()) {
     const double fade = decay_->weight(std::max(0.0, now - entries_[at]));
-    const double* evidence = &entries_[at + 1];
-    for (Index i = 0; fade > 0 && i < size_; ++i) sums[i] += fade * evidence[i];
+    if (fade > 0) add_scaled({&entries_[at + 1], size_}, fade, sums.data());
   }
   if (sums[0] < kFadedAway) std::fill(sums.begin(), sums.end(), 0.0);
 }

@@ -2,6 +2,7 @@
 //
 // The evidence is the cross-product of the candidates' errors, not of their forecasts, so no digits
 // are lost to the level of the series.
+#include "core/base/unrolled.h"
 #include "core/rules/risk_rule.h"
 #include "core/solvers/simplex_qp.h"
 
@@ -23,9 +24,9 @@ class Convex : public RiskRule {
   void measure(Values forecasts, double outcome, Output evidence) const override {
     const double y = all_agree(forecasts) ? forecasts[0] : outcome;
     double* next = evidence.data();
-    for (Index i = 0; i < forecasts.size(); ++i) {
+    for (Index i = 0; i < forecasts.size(); next += ++i) {
       const double error = forecasts[i] - y;
-      for (Index j = 0; j <= i; ++j) *next++ = error * (forecasts[j] - y);
+      fill_unrolled(next, i + 1, [=, x = forecasts.data()](Index j) { return error * (x[j] - y); });
     }
   }
 

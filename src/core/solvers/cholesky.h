@@ -9,16 +9,24 @@
 
 namespace posl {
 
-// The solvers scale their matrices to a unit diagonal and add this to it. Among several solutions
-// it picks the shortest; iterated refinement then removes its effect on a unique one.
+// The solvers add this share to their matrices' diagonals. Among several solutions it picks the
+// shortest; iterated refinement then removes its effect on a unique one.
 constexpr double kJitter = 1e-9;
 
-// L D L' of a positive definite matrix whose diagonal is about 1 or more.
+// L D L' of a positive definite matrix.
 class Cholesky {
  public:
-  // `entry(i, j)` gives the matrix for j <= i. The first `keep` rows are known not to have changed.
+  // `entry(i, j)` gives the matrix for j <= i. Its diagonal is about 1 or more.
   template <typename Entry>
-  void factor(Index n, Entry entry, Index keep = 0) {
+  void factor(Index n, Entry entry) {
+    factor(
+        n, entry, [](Index /*i*/) { return 1.0; }, 0);
+  }
+
+  // The same for a diagonal of about `size(i)`. The first `keep` rows are known not to have
+  // changed.
+  template <typename Entry, typename Size>
+  void factor(Index n, Entry entry, Size size, Index keep) {
     n_ = n;
     if (scaled_.size() < n) {
       lower_.resize(triangle_size(n));
@@ -36,7 +44,7 @@ class Cholesky {
         pivot -= value * row[j];
       }
       // The diagonal holds 1 / D. Only rounding can take a pivot below the jitter.
-      row[i] = 1 / std::max(pivot, kJitter / 2);
+      row[i] = 1 / std::max(pivot, kJitter / 2 * size(i));
     }
   }
 

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/unrolled.h"
+
 namespace posl {
 namespace {
 
@@ -25,73 +27,98 @@ bool share_among_perfect(const SimplexProblem& problem, Output weights) {
 
 void SimplexQp::solve(const SimplexProblem& problem, Output weights) {
   if (share_among_perfect(problem, weights)) return;
-  scale_problem(problem, weights);
+  start_from(problem, weights);
   descend(problem);
-  // Proximal steps: each shrinks the jitter's bias by the ratio of the jitter to Q's least positive
-  // eigenvalue.
-  for (int round = 0; round < kRefinements; ++round) {
-    double moved = 0;
-    double total = 0;
-    for (Index i = 0; i < n_; ++i) {
-      const double pulled = problem.m[problem.usable[i]] * scale_[i] + kJitter * u_[i];
-      moved += std::abs(pulled - b_[i]);
-      total += std::abs(pulled);
-      b_[i] = pulled;
-    }
-    if (moved <= kGradientTolerance * total) break;
-    descend(problem);
+  for (int round = 0; round < kRefinements && pull_to_solution(problem); ++round) {
+    if (!stays_optimal()) descend(problem);
   }
   std::fill(weights.begin(), weights.end(), 0.0);
   double total = 0;
-  for (Index i = 0; i < n_; ++i) total += u_[i] * scale_[i] * problem.m[problem.usable[i]];
+  for (const Index i : free_) total += u_[i] * problem.m[problem.usable[i]];
   if (total <= 0) return;
-  for (Index i = 0; i < n_; ++i) weights[problem.usable[i]] = u_[i] * scale_[i] / total;
+  for (const Index i : free_) weights[problem.usable[i]] = u_[i] / total;
 }
 
-void SimplexQp::scale_problem(const SimplexProblem& problem, Values start) {
+void SimplexQp::start_from(const SimplexProblem& problem, Values start) {
   n_ = problem.usable.size();
-  h_.resize(n_ * n_);
-  for (Vector* part : {&scale_, &b_, &u_, &target_}) part->resize(n_);
+  if (size_.size() < n_) {
+    h_.resize(n_ * n_);
+    for (Vector* part : {&size_, &b_, &u_, &target_, &gain_}) part->resize(n_);
+    has_column_.resize(n_);
+  }
   free_.clear();
+  ever_free_.clear();
   factored_ = 0;
+  largest_ = 0;
   for (Index i = 0; i < n_; ++i) {
     const Index k = problem.usable[i];
-    scale_[i] = 1 / std::sqrt(problem.size[k]);
-    b_[i] = problem.m[k] * scale_[i];
-    u_[i] = start[k] > 0 ? start[k] * scale_[i] : 0;
-    if (u_[i] > 0) free_.push_back(i);
+    size_[i] = problem.size[k];
+    largest_ = std::max(largest_, size_[i]);
+    b_[i] = problem.m[k];
+    u_[i] = 0;
+    has_column_[i] = 0;
+    if (start[k] > 0) free_.push_back(i);
   }
-  has_column_.assign(n_, 0);
-  for (const Index j : free_) scale_column(problem, j);
+  for (const Index j : free_) {
+    u_[j] = start[problem.usable[j]] / size_[j];
+    copy_column(problem, j);
+  }
 }
 
 // Most weights stay at zero, and their columns are never needed.
-void SimplexQp::scale_column(const SimplexProblem& problem, Index j) {
+void SimplexQp::copy_column(const SimplexProblem& problem, Index j) {
   if (std::exchange(has_column_[j], 1) != 0) return;
-  const Index k = problem.usable[j];
-  const double* row = problem.q.data() + triangle_size(k);
+  ever_free_.push_back(j);
+  const Index* usable = problem.usable.data();
+  const double* row = problem.q.data() + triangle_size(usable[j]);
+  const double* below = problem.q.data() + usable[j];
   double* column = &h_[j * n_];
-  for (Index i = 0; i <= j; ++i) column[i] = row[problem.usable[i]] * scale_[j] * scale_[i];
-  for (Index i = j + 1; i < n_; ++i) {
-    column[i] = problem.q[triangle_size(problem.usable[i]) + k] * scale_[i] * scale_[j];
-  }
-  column[j] += kJitter;
+  for (Index i = 0; i <= j; ++i) column[i] = row[usable[i]];
+  for (Index i = j + 1; i < n_; ++i) column[i] = below[triangle_size(usable[i])];
+  column[j] += kJitter * size_[j];
 }
 
 // Each pass lowers the objective, so no set of free weights comes twice. The cap only guards
 // against a cycle caused by rounding, in which every point visited is optimal to rounding too.
 void SimplexQp::descend(const SimplexProblem& problem) {
   for (Index pass = 0; pass < 10 * n_ + 20; ++pass) {
+    margin_ = 0;
     solve_free();
     if (!step_to_target()) continue;
     if (!free_best_bound()) return;
-    scale_column(problem, free_.back());
+    copy_column(problem, free_.back());
   }
+}
+
+// Sets up a proximal step, which shrinks the jitter's bias by the ratio of the jitter to Q's least
+// positive eigenvalue. False if it would change nothing.
+bool SimplexQp::pull_to_solution(const SimplexProblem& problem) {
+  bool moves = false;
+  for (const Index i : ever_free_) {
+    const double pulled = problem.m[problem.usable[i]] + kJitter * size_[i] * u_[i];
+    const double moved = std::abs(pulled - std::exchange(b_[i], pulled));
+    moves = moves || moved > kGradientTolerance * std::abs(pulled);
+  }
+  return moves;
+}
+
+// Takes that step if it is too small to free a weight or to bind one. No entry of Q is above the
+// largest size, which bounds the rise of the gains.
+bool SimplexQp::stays_optimal() {
+  solve_free();
+  double moved = 0;
+  for (Index i = 0; i < free_.size(); ++i) {
+    if (!(target_[i] > 0)) return false;
+    moved += std::abs(target_[i] - u_[free_[i]]);
+  }
+  margin_ -= 2 * largest_ * moved;
+  return margin_ > 0 && step_to_target();
 }
 
 void SimplexQp::solve_free() {
   cholesky_.factor(
-      free_.size(), [this](Index i, Index j) { return h_[free_[i] * n_ + free_[j]]; }, factored_);
+      free_.size(), [this](Index i, Index j) { return h_[free_[i] * n_ + free_[j]]; },
+      [this](Index i) { return size_[free_[i]]; }, factored_);
   factored_ = free_.size();
   for (Index i = 0; i < free_.size(); ++i) target_[i] = b_[free_[i]];
   cholesky_.solve_in_place(target_.data());
@@ -122,21 +149,24 @@ bool SimplexQp::step_to_target() {
   return false;
 }
 
-// Frees the zero weight whose increase helps most. False if none helps.
+// Frees the zero weight whose increase helps most, for its size. False if none helps.
 bool SimplexQp::free_best_bound() {
+  std::copy_n(b_.begin(), n_, gain_.begin());
+  for (const Index j : free_) add_scaled({&h_[j * n_], n_}, -u_[j], gain_.data());
+  for (const Index j : free_) gain_[j] = -kInfinity;
+  double most = -kInfinity;
+  for (Index i = 0; i < n_; ++i) most = std::max(most, gain_[i]);
+  margin_ = -most;
+  if (most <= 0) return false;
   double steepest = 0;
   Index best = n_;
   for (Index i = 0; i < n_; ++i) {
-    if (u_[i] > 0) continue;
-    double gain = b_[i];
-    double magnitude = std::abs(gain);
-    for (const Index j : free_) {
-      const double term = h_[j * n_ + i] * u_[j];
-      gain -= term;
-      magnitude += std::abs(term);
-    }
-    if (gain > kGradientTolerance * magnitude && gain > steepest) {
-      steepest = gain;
+    if (!(gain_[i] > 0)) continue;
+    double magnitude = std::abs(b_[i]);
+    for (const Index j : free_) magnitude += std::abs(h_[j * n_ + i] * u_[j]);
+    const double slope = gain_[i] / std::sqrt(size_[i]);
+    if (gain_[i] > kGradientTolerance * magnitude && slope > steepest) {
+      steepest = slope;
       best = i;
     }
   }

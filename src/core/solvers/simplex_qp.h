@@ -25,20 +25,27 @@ class SimplexQp {
   void solve(const SimplexProblem& problem, Output weights);
 
  private:
-  void scale_problem(const SimplexProblem& problem, Values start);
-  void scale_column(const SimplexProblem& problem, Index j);
+  void start_from(const SimplexProblem& problem, Values start);
+  void copy_column(const SimplexProblem& problem, Index j);
   void descend(const SimplexProblem& problem);
+  bool pull_to_solution(const SimplexProblem& problem);
+  bool stays_optimal();
   void solve_free();
   bool step_to_target();
   bool free_best_bound();
 
+  // The vectors are of the usable weights, and may be longer than their number `n_`.
   Index n_ = 0;
-  Vector h_;  // scaled Q plus the jitter, n_ x n_, in the columns that were ever free
+  Vector h_;  // Q plus the jitter times the sizes, n_ x n_, in the columns that were ever free
   std::vector<int> has_column_;
-  Vector scale_;
+  std::vector<Index> ever_free_;
+  Vector size_;
+  double largest_ = 0;  // of the sizes
   Vector b_;
   Vector u_;
   Vector target_;
+  Vector gain_;        // of raising each weight that is zero
+  double margin_ = 0;  // by which all gains are known to be below zero
   std::vector<Index> free_;
   Index factored_ = 0;  // how many of free_ the factor is valid for
   Cholesky cholesky_;

@@ -49,7 +49,9 @@ Rcpp::List core_guard_covariates(SEXP rows, SEXP population, SEXP subjects, SEXP
 Rcpp::List core_corridors(SEXP population, SEXP subjects, SEXP subject, SEXP steps) {
   const GuardRows rows{as_flags(subject), {}, as_values(population), as_states(subjects)};
   const NewColumns ends(2, rows.subject.size());
-  find_corridors(rows, as_column(steps, rows.subject.size()), ends.outputs()[0], ends.outputs()[1]);
+  Workers workers(1, Rcpp::checkUserInterrupt);
+  find_corridors(rows, as_column(steps, rows.subject.size()), ends.outputs()[0], ends.outputs()[1],
+                 workers);
   return ends.list();
 }
 

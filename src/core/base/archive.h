@@ -35,7 +35,11 @@ class Archive {
   explicit Archive(Vector* out) : out_(out) {}
   explicit Archive(Values in) : in_(in) {}
 
-  void number(double& value) { block(&value, 1); }
+  void number(double& value) {
+    if (writing()) return out_->push_back(value);
+    require_intact(remaining() > 0);
+    value = in_[next_++];
+  }
 
   void count(Index& value, Index limit) {
     auto stored = static_cast<double>(value);
@@ -107,9 +111,11 @@ void load(T& object, Values stored) {
   require_intact(archive.remaining() == 0);
 }
 
+// `expected` is a guess at the size.
 template <typename T>
-Vector save(T& object) {
+Vector save(T& object, Index expected = 0) {
   Vector stored;
+  stored.reserve(expected);
   Archive archive(&stored);
   object.io(archive);
   return stored;

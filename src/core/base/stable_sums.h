@@ -40,6 +40,11 @@ class StableSums {
     add_products_compensated(terms, weight, high_.data(), low_.data());
   }
 
+  void add(const StableSums& other) {
+    add(0, other.high_, 1);
+    add(0, other.low_, 1);
+  }
+
   // Adds the totals to `out` and starts again from zero.
   void drain_into(Output out) {
     for (Index i = 0; i < size(); ++i) {

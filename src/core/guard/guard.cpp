@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/guard/track.h"
+#include "core/panel/subject_states.h"
 
 namespace posl {
 namespace {
@@ -18,25 +19,23 @@ struct Several {
 };
 
 struct GuardState {
-  GuardState(const GuardRows& rows, Index variables)
+  GuardState(const GuardRows& rows, Index variables, Workers& workers)
       : subject_of(rows.subject),
         population{std::vector<ReadingPopulation>(variables)},
-        subjects(rows.subjects.size(), {std::vector<Track>(variables)}) {
+        subjects(rows.subjects, workers,
+                 [=] { return Several<Track>{std::vector<Track>(variables)}; }) {
     load(population, rows.population);
-    for (Index s = 0; s < subjects.size(); ++s) load(subjects[s], rows.subjects[s]);
   }
 
   Index subject(Index row) const { return checked_count(subject_of[row], 1, subjects.size()) - 1; }
 
-  GuardResult result(std::vector<std::vector<int>> wild) {
-    GuardResult result{save(population), {}, std::move(wild)};
-    for (Several<Track>& subject : subjects) result.subjects.push_back(save(subject));
-    return result;
+  GuardResult result(std::vector<std::vector<int>> wild, Workers& workers) {
+    return {save(population), subjects.release(workers), std::move(wild)};
   }
 
   Flags subject_of;
   Several<ReadingPopulation> population;
-  std::vector<Several<Track>> subjects;
+  SubjectStates<Several<Track>> subjects;
 };
 
 // Lists wild rows. One that shows itself only later is listed if it is in the same batch.
@@ -63,7 +62,7 @@ class WildRows {
 
 GuardResult guard_outcome(const GuardRows& rows, Values y, Values weight, bool guarded,
                           const OutcomeColumns& out, Workers& workers) {
-  GuardState state(rows, 1);
+  GuardState state(rows, 1, workers);
   ReadingPopulation& population = state.population.parts[0];
   WildRows wild(state.subjects.size(), y.size());
   for (Index row = 0; row < y.size(); ++row) {
@@ -89,12 +88,12 @@ GuardResult guard_outcome(const GuardRows& rows, Values y, Values weight, bool g
     out.next_usual[row] = track.usual_scale();
     out.fresh[row] = verdict.fresh ? 1 : 0;
   }
-  return state.result({wild.rows});
+  return state.result({wild.rows}, workers);
 }
 
 GuardResult guard_covariates(const GuardRows& rows, const Columns& x,
                              const std::vector<Output>& clean, Workers& workers) {
-  GuardState state(rows, x.width());
+  GuardState state(rows, x.width(), workers);
   std::vector<std::vector<int>> wild_rows(x.width());
   workers.run(x.width(), x.width() * rows.tick.size(), [&](Index j) {
     ReadingPopulation& population = state.population.parts[j];
@@ -113,11 +112,12 @@ GuardResult guard_covariates(const GuardRows& rows, const Columns& x,
     }
     wild_rows[j] = std::move(wild.rows);
   });
-  return state.result(std::move(wild_rows));
+  return state.result(std::move(wild_rows), workers);
 }
 
-void find_corridors(const GuardRows& rows, Values steps, Output lowest, Output highest) {
-  GuardState state(rows, 1);
+void find_corridors(const GuardRows& rows, Values steps, Output lowest, Output highest,
+                    Workers& workers) {
+  GuardState state(rows, 1, workers);
   for (Index row = 0; row < steps.size(); ++row) {
     const Track& track = state.subjects[state.subject(row)].parts[0];
     const auto [low, high] = track.corridor(steps[row]);

@@ -44,7 +44,8 @@ GuardResult guard_covariates(const GuardRows& rows, const Columns& x,
 
 // From an outcome's states, the lowest and highest value that each row's subject could plausibly
 // reach within the row's `steps`. The ticks are not read.
-void find_corridors(const GuardRows& rows, Values steps, Output lowest, Output highest);
+void find_corridors(const GuardRows& rows, Values steps, Output lowest, Output highest,
+                    Workers& workers);
 
 }  // namespace posl
 

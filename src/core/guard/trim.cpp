@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/guard/trim_population.h"
+#include "core/panel/subject_states.h"
 #include "core/pooling/anchored.h"
 
 namespace posl {
@@ -295,15 +296,14 @@ TrimResult run_trim(const TrimSettings& settings, const TrimInput& input, Values
                     const StoredStates& stored, Output influence, Workers& workers) {
   Trim trim(settings, input);
   load(trim.population, population);
-  std::vector<Subject> subjects(stored.size(), Subject(input.candidates.width()));
-  for (Index s = 0; s < stored.size(); ++s) load(subjects[s], stored[s]);
+  SubjectStates<Subject> subjects(stored, workers,
+                                  [&] { return Subject(input.candidates.width()); });
   for (Index row = 0; row < influence.size(); ++row) {
     workers.checkpoint(row);
-    influence[row] =
-        trim.step(row, subjects[checked_count(input.subject[row], 1, subjects.size()) - 1]);
+    influence[row] = trim.step(row, subjects.numbered(input.subject[row]));
   }
   trim.result.population = save(trim.population);
-  for (Subject& subject : subjects) trim.result.subjects.push_back(save(subject));
+  trim.result.subjects = subjects.release(workers);
   return std::move(trim.result);
 }
 

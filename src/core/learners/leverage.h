@@ -48,6 +48,11 @@ class Leverage {
     }
   }
 
+  // Takes in what a copy has seen of the open tick.
+  void join(const Leverage& other) {
+    for (Index i = 0; i < open_.size(); ++i) open_[i] = std::max(open_[i], other.open_[i]);
+  }
+
   void close_tick() { extent_ = open_; }
 
   // Tells how many rows the extents are of.

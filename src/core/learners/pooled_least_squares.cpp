@@ -51,6 +51,22 @@ void PooledLeastSquares::observe(const double* example) {
   accumulate(example);
 }
 
+void PooledLeastSquares::clear_tick() {
+  open_rows_ = 0;
+  open_ = StableSums(open_.size());
+  waiting_.clear();
+}
+
+void PooledLeastSquares::join(const PooledLeastSquares& copy) {
+  open_rows_ += copy.open_rows_;
+  open_.add(copy.open_);
+  waiting_.insert(waiting_.end(), copy.waiting_.begin(), copy.waiting_.end());
+  leverage_.join(copy.leverage_);
+  for (Index i = 0; i < terms_.size(); ++i) {
+    closed_.missing[i] = std::max(closed_.missing[i], copy.closed_.missing[i]);
+  }
+}
+
 void PooledLeastSquares::accumulate(const double* example) {
   centre(example, terms_, closed_.missing);
   const double weight = example[kWeight] * leverage_.factor(terms_);

@@ -37,6 +37,10 @@ class PooledLeastSquares {
 
   // Takes an example of the open tick. The order within a tick does not matter.
   void observe(const double* example);
+  // Another thread can observe some of a tick's examples: in a copy after clear_tick(), which is
+  // then joined to the original.
+  void clear_tick();
+  void join(const PooledLeastSquares& copy);
   // Makes the open tick count in fit().
   void close_tick();
   LinearModel fit();

@@ -19,6 +19,16 @@ class PooledRegression {
     (last_ > 0 && std::isnan(example[kFeatures + last_ - 1]) ? first_ : main_).observe(example);
   }
 
+  void clear_tick() {
+    main_.clear_tick();
+    first_.clear_tick();
+  }
+
+  void join(const PooledRegression& copy) {
+    main_.join(copy.main_);
+    first_.join(copy.first_);
+  }
+
   void close_tick() {
     main_.close_tick();
     first_.close_tick();

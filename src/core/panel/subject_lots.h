@@ -5,42 +5,58 @@
 #ifndef POSL_CORE_PANEL_SUBJECT_LOTS_H
 #define POSL_CORE_PANEL_SUBJECT_LOTS_H
 
-#include "core/base/workers.h"
-#include "core/panel/subject_rows.h"
+#include "core/panel/subject_states.h"
 
 namespace posl {
+
+// Rows that follow each other.
+struct RowRun {
+  Index first;
+  Index end;
+};
+
+// The rows of each lot. A time stamp's rows are in order of subject, so the runs are long.
+inline std::vector<std::vector<RowRun>> runs_of_lots(Flags subject,
+                                                     const std::vector<int>& lot_of_subject,
+                                                     Index lots) {
+  std::vector<std::vector<RowRun>> runs(lots);
+  const auto lot_of = [&](Index row) {
+    require_intact(subject[row] >= 1 && static_cast<Index>(subject[row]) <= lot_of_subject.size());
+    return lot_of_subject[subject[row] - 1];
+  };
+  for (Index first = 0, end = 0; first < subject.size(); first = end) {
+    const int lot = lot_of(first);
+    for (end = first + 1; end < subject.size() && lot_of(end) == lot;) ++end;
+    runs[lot].push_back({first, end});
+  }
+  return runs;
+}
 
 // `make()` gives a state that has seen nothing, and `step(state, row)` takes it through a row.
 // `subject` numbers each row's subject from 1. Returns the states to store.
 template <typename Make, typename Step>
 States run_subjects(Flags subject, const StoredStates& stored, Workers& workers, Make make,
                     Step step) {
-  constexpr Index kLargestLot = 1024;
+  constexpr Index kLargestLot = 256;
   const Index subjects = stored.size();
   const Index size =
       std::clamp<Index>((subjects + workers.threads() - 1) / workers.threads(), 1, kLargestLot);
+  const Index lots = (subjects + size - 1) / size;
   std::vector<int> lot_of_subject(subjects);
-  for (Index s = 0; s < subjects; ++s) lot_of_subject[s] = static_cast<int>(1 + s / size);
-  std::vector<int> lot_of_row(subject.size());
-  for (Index row = 0; row < subject.size(); ++row) {
-    lot_of_row[row] = lot_of_subject[checked_count(subject[row], 1, subjects) - 1];
-  }
-  const SubjectRows lots(lot_of_row, (subjects + size - 1) / size);
+  for (Index s = 0; s < subjects; ++s) lot_of_subject[s] = static_cast<int>(s / size);
+  const std::vector<std::vector<RowRun>> runs = runs_of_lots(subject, lot_of_subject, lots);
   States next(subjects);
-  workers.run(lots.subjects(), subject.size(), [&](Index lot) {
+  workers.run(lots, subject.size(), [&](Index lot) {
     const Index first = lot * size;
-    std::vector<decltype(make())> states;
-    states.reserve(size);
-    for (Index s = first; s < std::min(subjects, first + size); ++s) {
-      states.push_back(make());
-      load(states.back(), stored[s]);
-    }
+    auto states = load_lot(stored, first, std::min(size, subjects - first), make);
     Index done = 0;
-    for (const Index row : lots.of(lot)) {
-      step(states[subject[row] - 1 - first], row);
-      workers.checkpoint(++done);
+    for (const RowRun run : runs[lot]) {
+      for (Index row = run.first; row < run.end; ++row) {
+        step(states[subject[row] - 1 - first], row);
+        workers.checkpoint(++done);
+      }
     }
-    for (Index i = 0; i < states.size(); ++i) next[first + i] = save(states[i]);
+    save_lot(std::move(states), &next[first]);
   });
   return next;
 }

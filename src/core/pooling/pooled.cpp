@@ -3,19 +3,37 @@
 //   1. in time order, note the shared risk that each row may see, then add the row to it;
 //   2. subject by subject, find the weights under every pooling strength;
 //   3. in time order, blend the strengths, then score them.
+// The passes change different parts of the state. So while the threads share the second pass of one
+// block, one of them takes the first pass of the next block, and one the third of the block before.
 #include "core/pooling/pooled.h"
 
+#include <array>
 #include <utility>
 
 #include "core/panel/subject_rows.h"
+#include "core/panel/subject_states.h"
 #include "core/pooling/pooled_state.h"
 
 namespace posl {
 namespace {
 
 // Numbers that one block may hold between its passes.
-constexpr Index kBlockNumbers = Index{1} << 20U;
+constexpr Index kBlockNumbers = Index{1} << 19U;
 constexpr Index kTasksInABlock = 32;
+constexpr Index kPasses = 3;
+// A row here costs as much as many of the cheapest stage.
+constexpr Index kRowCost = 8;
+// What one pass changes at each row is kept this many bytes from what the others read.
+constexpr Index kCacheLine = 128;
+
+// What the passes hand on about the rows from `first`.
+struct alignas(kCacheLine) Block {
+  Index first = 0;
+  Index rows = 0;
+  Vector views;  // starts with an empty view
+  std::vector<Index> view_of_row;
+  Vector weights;  // for each row, under each strength
+};
 
 class PooledStage {
  public:
@@ -27,36 +45,39 @@ class PooledStage {
         candidates_(input.candidates.width()),
         strengths_(settings.strengths.size()),
         setup_(settings, candidates_),
-        workspace_(setup_, input),
         rule_(pooled_rule(setup_)),
         view_size_(rule_->view_size()),
         population_(*rule_, setup_),
+        subjects_(stored.subjects, workers, [this] { return SubjectState(*rule_, setup_); }),
+        sharing_(setup_, input),
+        writing_(setup_, input),
         regrets_(strengths_) {
     load(population_, stored.population);
     for (const Values state : stored.groups) {
       groups_.push_back(rule_->group());
       load(*groups_.back(), state);
     }
-    for (const Values state : stored.subjects) {
-      subjects_.emplace_back(*rule_, setup_);
-      load(subjects_.back(), state);
-    }
+    for (const int subject : input.subject) subjects_.numbered(subject);
   }
 
   PooledStates<Vector> run() {
     const Index rows = input_.y.size();
-    const Index block = 1 + kBlockNumbers / (view_size_ + strengths_ * candidates_);
-    if (forecasting())
-      weights_by_strength_ = large_vector<double>(std::min(block, rows) * strengths_ * candidates_);
-    for (first_ = 0; first_ < rows; first_ += block) run_block(std::min(block, rows - first_));
-    PooledStates<Vector> states{save(population_), {}, {}};
+    const Index size = 1 + kBlockNumbers / (view_size_ + strengths_ * candidates_);
+    std::array<Block, kPasses> blocks;
+    for (Index first = 0; first < rows || blocks[0].rows + blocks[1].rows > 0;) {
+      std::rotate(blocks.rbegin(), blocks.rbegin() + 1, blocks.rend());
+      const Index end = end_of_block(std::min(first + size, rows));
+      blocks[0].first = first;
+      blocks[0].rows = end - std::exchange(first, end);
+      run_passes(blocks[0], blocks[1], blocks[2]);
+    }
+    PooledStates<Vector> states{save(population_), {}, subjects_.release(workers_)};
     for (const auto& group : groups_) states.groups.push_back(save(*group));
-    for (SubjectState& subject : subjects_) states.subjects.push_back(save(subject));
     return states;
   }
 
  private:
-  // Where in views_ a group's view for complete rows is, and of which tick.
+  // Where in a block's views a group's view for complete rows is, and of which tick.
   struct KnownView {
     double tick = -kInfinity;
     Index at = 0;
@@ -66,39 +87,48 @@ class PooledStage {
   bool teaches(Index row, const Workspace& workspace) const {
     return input_.weight[row] > 0 && workspace.advised();
   }
-  Values weights_in_view(Index at) const {
-    return {&views_[at + view_size_ - candidates_], candidates_};
+  SubjectState& subject_of(Index row) { return subjects_[input_.subject[row] - 1]; }
+  Values weights_in_view(const Block& block, Index at) const {
+    return {&block.views[at + view_size_ - candidates_], candidates_};
   }
-  Output weights_under(Index row, Index strength) {
-    return {&weights_by_strength_[((row - first_) * strengths_ + strength) * candidates_],
-            candidates_};
+  Output weights_of(Block& block, Index row) const {
+    const Index size = strengths_ * candidates_;
+    return {&block.weights[(row - block.first) * size], size};
+  }
+  Output under(Output weights, Index strength) const {
+    return weights.slice(strength * candidates_, candidates_);
   }
 
-  void run_block(Index rows) {
-    // Subjects share lots when there are more of them than rows, so a block costs only its rows.
-    const Index lots = std::min(subjects_.size(), rows);
-    lot_of_row_.resize(rows);
-    for (Index i = 0; i < rows; ++i) {
-      const auto s = static_cast<Index>(input_.subject[first_ + i]) - 1;
-      require_intact(s < subjects_.size());
-      lot_of_row_[i] = static_cast<int>(1 + (s < lots ? s : s % lots));
+  // A subject may have several first rows, which follow each other. They go into one block.
+  Index end_of_block(Index end) const {
+    while (end < input_.y.size() && input_.age[end] == 0 &&
+           input_.subject[end] == input_.subject[end - 1]) {
+      ++end;
     }
-    const SubjectRows panel(lot_of_row_, lots);
-    views_.assign(view_size_, 0);
-    view_of_row_.assign(rows, 0);
-    known_views_.assign(1 + groups_.size(), {});
+    return end;
+  }
 
-    for (Index i = 0; setup_.settings.shares && i < rows; ++i) share(first_ + i);
-    const Index tasks = std::min(kTasksInABlock, lots);
-    workers_.run(tasks, rows, [&](Index task) {
+  void run_passes(Block& shared, Block& personal, Block& written) {
+    const Index tasks = std::min({kTasksInABlock, subjects_.size(), personal.rows});
+    const SubjectRows lots = rows_of_tasks(personal, tasks);
+    if (forecasting()) personal.weights.resize(personal.rows * strengths_ * candidates_);
+    workers_.run(2 + tasks, kRowCost * personal.rows, [&](Index task) {
+      if (task == 0) return share(shared);
+      if (task == 1) return write(written);
       Workspace workspace(setup_, input_);
-      for (Index lot = task * lots / tasks; lot < (task + 1) * lots / tasks; ++lot) {
-        for (const Index i : panel.of(lot)) {
-          personalise(first_ + i, subjects_[input_.subject[first_ + i] - 1], workspace);
-        }
-      }
+      for (const Index i : lots.of(task - 2)) personalise(personal, personal.first + i, workspace);
     });
-    for (Index i = 0; forecasting() && i < rows; ++i) write(first_ + i);
+  }
+
+  // Each task has a range of the block's subjects, whose states lie together in memory.
+  SubjectRows rows_of_tasks(const Block& block, Index tasks) const {
+    if (block.rows == 0) return {{}, 0};
+    const Flags subject = input_.subject.slice(block.first, block.rows);
+    const auto [least, most] = std::minmax_element(subject.begin(), subject.end());
+    const int each = (*most - *least) / static_cast<int>(tasks) + 1;
+    std::vector<int> task(block.rows);
+    for (Index i = 0; i < block.rows; ++i) task[i] = 1 + (subject[i] - *least) / each;
+    return {task, tasks};
   }
 
   // Group 0 is the population.
@@ -109,61 +139,72 @@ class PooledStage {
     return group;
   }
 
-  // Where the group's view starts in views_.
-  Index view_of(Index g, Index row, bool for_row) {
+  // Where the group's view starts in the block's.
+  Index view_of(Block& block, Index g, Index row, bool for_row) {
     GroupRule& group = group_at(g, row);
     KnownView& known = known_views_[g];
     if (!for_row && known.tick == input_.tick[row]) return known.at;
-    const Index at = views_.size();
-    views_.resize(at + view_size_);
-    group.view(workspace_, for_row, {&views_[at], view_size_});
+    const Index at = block.views.size();
+    block.views.resize(at + view_size_);
+    group.view(sharing_, for_row, {&block.views[at], view_size_});
     if (!for_row) known = {input_.tick[row], at};
     return at;
   }
 
-  void share(Index row) {
+  void share(Block& block) {
+    if (block.rows == 0) return;
+    block.views.assign(view_size_, 0);
+    block.view_of_row.assign(block.rows, 0);
+    known_views_.assign(1 + groups_.size(), {});
+    for (Index i = 0; setup_.settings.shares && i < block.rows; ++i) share(block, block.first + i);
+  }
+
+  void share(Block& block, Index row) {
     workers_.checkpoint(row);
-    workspace_.read(row);
+    sharing_.read(row);
     const bool grouped = !input_.setting_group.empty();
     if (forecasting()) {
-      const Index everyone = view_of(0, row, false);
-      if (setup_.settings.horizon > 1) look_before_entry(row, weights_in_view(everyone));
+      const Index everyone = view_of(block, 0, row, false);
+      if (setup_.settings.horizon > 1) look_before_entry(row, weights_in_view(block, everyone));
       Index group = grouped ? input_.setting_group[row] : 0;
-      if (views_[view_of(group, row, false)] == 0) group = 0;
-      view_of_row_[row - first_] = view_of(group, row, workspace_.peculiar());
+      const Index usual = view_of(block, group, row, false);
+      if (block.views[usual] == 0) group = 0;
+      block.view_of_row[row - block.first] = view_of(block, group, row, sharing_.peculiar());
     }
-    if (!teaches(row, workspace_)) return;
-    group_at(0, row).add(workspace_, input_.y[row], input_.weight[row]);
+    if (!teaches(row, sharing_)) return;
+    group_at(0, row).add(sharing_, input_.y[row], input_.weight[row]);
     if (grouped) {
-      group_at(input_.learning_group[row], row).add(workspace_, input_.y[row], input_.weight[row]);
+      group_at(input_.learning_group[row], row).add(sharing_, input_.y[row], input_.weight[row]);
     }
   }
 
+  // A newcomer has no row in an earlier block, so no other pass is using its state.
   void look_before_entry(Index row, Values weights) {
     Anchored& recent = population_.recent;
     if (recent.empty() || recent.last_anchor() != input_.tick[row]) {
       repeat(weights, recent.push_tick(input_.tick[row], setup_.settings.horizon));
     }
-    if (input_.age[row] == 0) recent.hand_to_newcomer(subjects_[input_.subject[row] - 1].weights);
+    if (input_.age[row] == 0) recent.hand_to_newcomer(subject_of(row).weights);
   }
 
-  void personalise(Index row, SubjectState& subject, Workspace& workspace) {
+  void personalise(Block& block, Index row, Workspace& workspace) {
     workers_.checkpoint(row);
     workspace.read(row);
+    SubjectState& subject = subject_of(row);
     if (forecasting() && (input_.sets_weights[row] != 0 || subject.weights.empty())) {
-      const Index view = view_of_row_[row - first_];
+      const Index view = block.view_of_row[row - block.first];
       const Output by_strength = subject.weights.push(input_.age[row], input_.weights_age[row]);
       if (subject.rule) {
-        subject.rule->weigh(workspace, {&views_[view], view_size_}, by_strength);
+        subject.rule->weigh(workspace, {&block.views[view], view_size_}, by_strength);
       } else {
-        repeat(weights_in_view(view), by_strength);
+        repeat(weights_in_view(block, view), by_strength);
       }
     }
     if (forecasting()) {
       const Values fixed = subject.weights.use(input_.weights_age[row]);
       for (Index strength = 0; strength < strengths_; ++strength) {
         workspace.apply(fixed.slice(strength * candidates_, candidates_),
-                        weights_under(row, strength));
+                        under(weights_of(block, row), strength));
       }
     }
     if (subject.rule && teaches(row, workspace)) {
@@ -172,34 +213,34 @@ class PooledStage {
   }
 
   // Leaves the blend in the first strength's place.
-  void blend_strengths(Index row) {
-    Anchored& choice = subjects_[input_.subject[row] - 1].shares;
+  void blend_strengths(Index row, Output weights) {
+    Anchored& choice = subject_of(row).shares;
     population_.strengths.move_to(input_.tick[row], input_.stamp[row]);
     if (input_.sets_weights[row] != 0 || choice.empty()) {
       if (std::exchange(shares_at_, input_.tick[row]) != input_.tick[row]) {
-        population_.strengths.share(workspace_.rule && workspace_.rule->discrete(), shares_);
+        population_.strengths.share(writing_.rule && writing_.rule->discrete(), shares_);
       }
       std::copy(shares_.begin(), shares_.end(),
                 choice.push(input_.age[row], input_.weights_age[row]).begin());
     }
     const Values shares = choice.use(input_.weights_age[row]);
     const auto loss = [&](Index strength) {
-      return setup_.loss->value(workspace_.forecast(weights_under(row, strength)), input_.y[row]);
+      return setup_.loss->value(writing_.forecast(under(weights, strength)), input_.y[row]);
     };
-    const bool scoring = teaches(row, workspace_);
+    const bool scoring = teaches(row, writing_);
     for (Index strength = 0; scoring && strength < strengths_; ++strength)
       regrets_[strength] = loss(strength);
     // Counting from the least of the strengths' weights keeps the blend exact where they agree, and
     // not negative where none is.
     for (Index k = 0; k < candidates_; ++k) {
       double least = kInfinity;
-      for (Index strength = 0; strength < strengths_; ++strength)
-        least = std::min(least, weights_under(row, strength)[k]);
+      for (Index at = k; at < weights.size(); at += candidates_)
+        least = std::min(least, weights[at]);
       double more = 0;
       for (Index strength = 0; strength < strengths_; ++strength) {
-        more += shares[strength] * (weights_under(row, strength)[k] - least);
+        more += shares[strength] * (weights[strength * candidates_ + k] - least);
       }
-      weights_under(row, 0)[k] = least + more;
+      weights[k] = least + more;
     }
     if (!scoring) return;
     const double made = loss(0);
@@ -207,13 +248,15 @@ class PooledStage {
     population_.strengths.score(regrets_);
   }
 
-  void write(Index row) {
-    workspace_.read(row);
-    if (strengths_ > 1) blend_strengths(row);
-    const Output weights = weights_under(row, 0);
-    input_.stand_ins.hand_over(row, weights);
-    output_.forecast[row] = workspace_.forecast(weights);
-    for (Index k = 0; k < candidates_; ++k) output_.weights[k][row] = weights[k];
+  void write(Block& block) {
+    for (Index row = block.first; forecasting() && row < block.first + block.rows; ++row) {
+      writing_.read(row);
+      if (strengths_ > 1) blend_strengths(row, weights_of(block, row));
+      const Output weights = under(weights_of(block, row), 0);
+      input_.stand_ins.hand_over(row, weights);
+      output_.forecast[row] = writing_.forecast(weights);
+      for (Index k = 0; k < candidates_; ++k) output_.weights[k][row] = weights[k];
+    }
   }
 
   const PooledInput& input_;
@@ -222,20 +265,16 @@ class PooledStage {
   Index candidates_;
   Index strengths_;
   PooledSetup setup_;
-  Workspace workspace_;
   std::unique_ptr<PooledRule> rule_;
   Index view_size_;
 
   PopulationState population_;
   std::vector<std::unique_ptr<GroupRule>> groups_;
-  std::vector<SubjectState> subjects_;
+  SubjectStates<SubjectState> subjects_;
 
-  Index first_ = 0;  // row of the block
-  Vector views_;     // starts with an empty view
-  std::vector<int> lot_of_row_;
-  std::vector<Index> view_of_row_;
+  alignas(kCacheLine) Workspace sharing_;  // this and the next are the first pass's
   std::vector<KnownView> known_views_;
-  Vector weights_by_strength_;
+  alignas(kCacheLine) Workspace writing_;  // and the rest are the third's
   Vector regrets_;
   Vector shares_ = Vector(strengths_);  // of the strengths, in the tick shares_at_
   double shares_at_ = -kInfinity;

@@ -1,5 +1,6 @@
 // Pools a risk rule: each group and each subject keeps decayed sums of its evidence, led by the
 // number of rows.
+#include "core/base/unrolled.h"
 #include "core/pooling/pooled_rule.h"
 
 namespace posl {
@@ -10,7 +11,8 @@ Values measure(Workspace& workspace, double outcome, double weight) {
   workspace.rule->measure(workspace.round.forecasts(), outcome,
                           {&evidence[1], evidence.size() - 1});
   if (weight != 1) {
-    for (double& value : evidence) value *= weight;
+    fill_unrolled(evidence.data(), evidence.size(),
+                  [=, x = evidence.data()](Index i) { return x[i] * weight; });
   }
   evidence[0] = 1;
   return evidence;
@@ -121,7 +123,9 @@ class Subject : public SubjectRule {
         std::copy(shared.end(), view.end(), weights);
       } else {
         const double share = shared[0] > 0 ? strength / shared[0] : 0;
-        for (Index i = 0; i < own.size(); ++i) workspace.evidence[i] = own[i] + share * shared[i];
+        fill_unrolled(
+            workspace.evidence.data(), own.size(),
+            [=, x = own.data(), y = shared.data()](Index i) { return x[i] + share * y[i]; });
         solve(workspace, workspace.evidence, workspace.round.awake(),
               {weights, setup_->candidates()});
       }

@@ -29,6 +29,9 @@ new_design <- function(variables) {
 # A block of a batch has numeric `values`. With `levels`, a row's values go in the columns of the
 # level that its `code` points to, and its other columns are 0.
 term_block <- function(variables, products) {
+  if (length(variables) == 1 && is.list(variables[[1]])) {
+    return(list(values = variables[[1]]))
+  }
   numeric <- vapply(variables, is.list, NA)
   width <- prod(lengths(variables[numeric]))
   check_design_width(width)
@@ -84,6 +87,7 @@ extend_design <- function(design, blocks, batch) {
   fresh <- list()
   for (name in names(blocks)) {
     block <- blocks[[name]]
+    if (length(block$levels) == 0) next
     mine <- columns$block == name
     unseen <- which(!block$levels %in% columns$level[mine & columns$seen])
     if (length(unseen) == 0) next
@@ -145,32 +149,51 @@ level_columns <- function(name, block, levels, first) {
 
 design_columns <- function(design, blocks) {
   columns <- design$columns
-  Map(function(block, level, part) {
-    if (is.na(level)) {
+  x <- blocks[columns$block]
+  for (j in seq_along(x)) {
+    block <- x[[j]]
+    x[[j]] <- if (is.na(columns$level[j])) {
       # A variable that became text has no values; see variable_as_text().
-      return(block$values[[part]] %||% rep(NA_real_, length(block$code)))
+      block$values[[columns$part[j]]] %||% rep(NA_real_, length(block$code))
+    } else {
+      level_column(block, columns$level[j], columns$part[j])
     }
-    here <- block$code == match(level, block$levels, nomatch = -1L)
-    if (is.null(block$values)) as.double(here) else replace(block$values[[part]], !here, 0)
-  }, blocks[columns$block], columns$level, columns$part, USE.NAMES = FALSE)
+  }
+  `names<-`(x, NULL)
 }
 
-# The part of the design that one learner, or rule, sees. A member's columns lie `within` those of
-# its `owner`, and its `path` tells it from the other members of one candidate.
-learner_design <- function(learner, features, owner = NULL, path = NULL) {
-  columns <- features$design$columns
+level_column <- function(block, level, part) {
+  here <- block$code == match(level, block$levels, nomatch = -1L)
+  if (is.null(block$values)) as.double(here) else replace(block$values[[part]], !here, 0)
+}
+
+# The part of the design that one learner, or rule, sees.
+learner_design <- function(learner, features) {
+  with_features(learner_columns(learner, features$design), features$x)
+}
+
+# The same without its values, which are those `at` these places. A member's columns lie `within`
+# those of its `owner`, and its `path` tells it from the other members of one candidate.
+learner_columns <- function(learner, design, owner = NULL, path = NULL) {
+  columns <- design$columns
   mine <- seq_along(columns$block)[match(columns$block, learner$blocks, 0L) > 0L]
-  order <- match(features$design$order, mine, 0L)
+  order <- match(design$order, mine, 0L)
   name <- columns$name[mine]
   list(
-    x = features$x[mine], order = order[order > 0L], name = name, tick = columns$tick[mine],
+    x = NULL, at = mine, order = order[order > 0L], name = name, tick = columns$tick[mine],
     factor = columns$factor[mine], measured = sum(is.na(columns$level[mine])),
     last = if (is.null(learner$last_column)) 0L else match(learner$last_column, name, 0L),
     block = columns$block[mine], within = match(mine, owner), path = path,
     members = lapply(seq_along(learner$members), function(i) {
-      learner_design(learner$members[[i]], features, mine, c(path, i))
+      learner_columns(learner$members[[i]], design, mine, c(path, i))
     })
   )
+}
+
+with_features <- function(design, x) {
+  design["x"] <- list(x[design$at])
+  if (length(design$members) > 0) design$members <- lapply(design$members, with_features, x)
+  design
 }
 
 # The rows `at` of a batch and of a learner's design, and the `subjects` that they are of.

@@ -38,9 +38,7 @@ risk_step <- function(target, outputs, made) {
 
 # Where a subject with a past may have no state, an empty one would pass for that.
 check_no_empty_states <- function(slots) {
-  for (states in slots) {
-    if (!all(vapply(states[lengths(states) == 0], is.null, NA))) stop_damaged()
-  }
+  for (states in slots) if (sum(lengths(states) == 0) != sum(core_are_null(states))) stop_damaged()
 }
 
 # The parts of an output that a replay leaves as they were.

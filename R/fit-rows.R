@@ -54,7 +54,7 @@ read_checked_outcome <- function(spec, rows) {
   label <- code_text(spec$plan$classes$outcome %||% spec$plan$outcome)
   check_outcome_range(y, rows, label, spec$loss$range, spec$loss$label)
   check_outcome_range(y, rows, label, spec[["range"]], "`range`")
-  for (learner in fit_learners(spec)) {
+  for (learner in bounded_learners(spec)) {
     check_outcome_range(y, rows, label, learner$outcome_range, sprintf("Learner `%s`", learner$id))
   }
   if (anyNA(y) && rows$source != "history") {
@@ -64,6 +64,11 @@ read_checked_outcome <- function(spec, rows) {
   what <- sprintf("The outcome `%s` has no finite loss, so it was not scored", label)
   note_trouble(rows, what, undefined_outcomes(spec$loss, y))
   y
+}
+
+bounded_learners <- function(spec) {
+  is_bounded <- function(learner) any(is.finite(learner$outcome_range))
+  remembered("bounded", spec, Filter(is_bounded, fit_learners(spec)))
 }
 
 # The rows' `weights`, or else those in the data's `column`, or NULL.

@@ -4,7 +4,8 @@
 # Returns the new `fit`, and in `outputs` one for each target and quantile, the quantiles changing
 # fastest.
 fit_step <- function(fit, rows, pass) {
-  if (!all(gather(fit_learners(fit$spec), "native"))) {
+  plan <- step_plan(fit$spec)
+  if (!plan$native) {
     rng <- save_rng()
     on.exit(restore_rng(rng))
   }
@@ -12,9 +13,7 @@ fit_step <- function(fit, rows, pass) {
   with_intact_state({
     step <- start_step(fit, rows, pass)
     steps <- lapply(parts, function(part) start_step(part, joined_rows(part, rows), pass))
-    groups <- lapply(weightings(fit$spec), function(weighting) {
-      read_groups(weighting$pooling$by, rows, fit$spec$plan$objects)
-    })
+    groups <- lapply(plan$groups, read_groups, rows, fit$spec$plan$objects)
     stages <- if (has_classes(fit$spec)) classes_step else targets_step
     result <- stages(step, steps, groups, rows$made)
   })
@@ -25,6 +24,18 @@ fit_step <- function(fit, rows, pass) {
     fit$state$joined[[j]] <- finish_step(parts[[j]], result$steps[[j]], rows, pass)$state
   }
   list(fit = finish_step(fit, result$step, rows, pass), outputs = result$outputs)
+}
+
+# What follows from the spec alone: the `specs` of its outcomes and their `first` targets, the
+# quantiles `tau`, the code of each weighting's `groups`, whether all learners are `native`, and
+# whether one `tracks` the outcomes.
+step_plan <- function(spec) {
+  remembered("step", spec, list(
+    specs = each_outcome(spec), first = first_targets(spec), tau = wanted_quantiles(spec$loss),
+    groups = lapply(weightings(spec), function(weighting) weighting$pooling$by),
+    native = all(gather(fit_learners(spec), "native")),
+    tracks = any(gather(library_learners(spec$library), "tracks"))
+  ))
 }
 
 # Runs each target of the `step`, and of the `steps` of the learners that joined. Returns both, and
@@ -67,10 +78,9 @@ start_step <- function(fit, rows, pass) {
   subjects <- subject_states(fit, rows$keys)
   panel <- panel_step(fit$state$panel, subjects$clock, rows, spec, pass)
   subjects$clock <- panel$clocks
-  specs <- each_outcome(spec)
-  readings <- if (any(gather(library_learners(spec$library), "tracks"))) {
-    Map(function(y, weight) replace(y, weight == 0, NA), rows$y, rows$weight)
-  }
+  plan <- step_plan(spec)
+  specs <- plan$specs
+  readings <- if (plan$tracks) lapply(seq_along(rows$y), readings_of, rows)
   joint <- if (length(specs) > 1) lapply(spec$horizon, function(h) new.env(parent = emptyenv()))
   memo <- if (length(spec$horizon) > 1) list2env(list(horizons = spec$horizon), NULL, emptyenv())
   targets <- lapply(seq_along(fit$state$targets), function(i) {
@@ -80,14 +90,19 @@ start_step <- function(fit, rows, pass) {
       rows$position <- rows$position - rank_within(rows$subject) + spec$horizon[h]
     }
     batch <- new_batch(
-      rows, panel$timing, panel$origins[[h]], spec$control, wanted_quantiles(spec$loss), pass,
+      rows, panel$timing, panel$origins[[h]], spec$control, plan$tau, pass,
       outcome, isTRUE(spec$frozen), readings, joint[[h]], memo
     )
     new_target(specs[[outcome]], batch, fit$state$targets[[i]], subjects$targets[[i]])
   })
-  outcomes <- lapply(targets[first_targets(spec)], outcome_step, rows)
-  targets[first_targets(spec)] <- pluck(outcomes, "target")
+  outcomes <- lapply(targets[plan$first], outcome_step, rows)
+  targets[plan$first] <- pluck(outcomes, "target")
   list(panel = panel$state, subjects = subjects, targets = targets, outcomes = outcomes)
+}
+
+readings_of <- function(outcome, rows) {
+  weight <- rows$weight[[outcome]]
+  if (min(weight) > 0) rows$y[[outcome]] else replace(rows$y[[outcome]], weight == 0, NA)
 }
 
 # An outcome's first target keeps what all its horizons share, such as the time and age at which
@@ -112,11 +127,7 @@ outcome_step <- function(target, rows) {
     target$subjects$recent[[1]] <- core_keep_recent(
       batch, target$subjects$recent[[1]], recent_count(target$spec$layout)
     )
-    at <- which(!is.na(batch$y))
-    last <- replace(integer(length(batch$keys)), batch$subject[at], at)
-    target$subjects$observed[[1]][last > 0] <- .mapply(
-      c, list(as.double(batch$time[last]), batch$age[last]), NULL
-    )
+    target$subjects$observed[[1]] <- core_keep_observed(batch, target$subjects$observed[[1]])
   }
   target$state$seen <- seen
   list(
@@ -125,7 +136,7 @@ outcome_step <- function(target, rows) {
 }
 
 check_observed <- function(states) {
-  given <- states[!vapply(states, is.null, NA)]
+  given <- states[!core_are_null(states)]
   if (any(lengths(given) != 2) || is.character(unlist(given))) stop_damaged()
 }
 

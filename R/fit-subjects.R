@@ -22,18 +22,30 @@ target_slots <- function(spec) {
 
 has_scale <- function(spec) spec$guard || "scaled" %in% spec$library$inputs
 
-record_width <- function(spec, counts = target_slots(spec)) 3L + target_count(spec) * sum(counts)
+# How records with these `counts` of slots are laid out: their `width`, and the places of each of
+# the `targets`' slots.
+record_layout <- function(spec, counts = NULL) {
+  remembered("records", list(spec, counts), {
+    counts <- counts %||% target_slots(spec)
+    part <- factor(rep.int(names(counts), counts), names(counts))
+    targets <- lapply(seq_len(target_count(spec)) - 1L, function(before) {
+      split(3L + before * length(part) + seq_along(part), part)
+    })
+    list(width = 3L + target_count(spec) * length(part), targets = targets)
+  })
+}
 
 # The records of the subjects `keys`, by name: `clock`, `numbers`, `texts`, and for each of the
 # `targets` the lists of slots above. A slot has a state for each subject, NULL for a new one.
-subject_states <- function(fit, keys, counts = target_slots(fit$spec)) {
-  slots <- with_intact_state(
-    core_store_get(fit$state$subjects, keys, record_width(fit$spec, counts))
-  )
-  part <- structure(rep.int(seq_along(counts), counts), levels = names(counts), class = "factor")
-  targets <- lapply(seq_len(target_count(fit$spec)) - 1L, function(before) {
-    split.default(slots[3L + before * length(part) + seq_along(part)], part)
-  })
+subject_states <- function(fit, keys, counts = NULL) {
+  layout <- record_layout(fit$spec, counts)
+  slots <- with_intact_state(core_store_get(fit$state$subjects, keys, layout$width))
+  targets <- layout$targets
+  for (i in seq_along(targets)) {
+    own <- targets[[i]]
+    for (j in seq_along(own)) own[[j]] <- slots[own[[j]]]
+    targets[[i]] <- own
+  }
   list(clock = slots[[1]], numbers = slots[[2]], texts = slots[[3]], targets = targets)
 }
 
@@ -45,21 +57,21 @@ with_subject_states <- function(fit, keys, states, store = fit$state$subjects) {
 }
 
 # The fit after `change` was applied to the states of all its subjects.
-change_subjects <- function(fit, change, counts = target_slots(fit$spec)) {
+change_subjects <- function(fit, change, counts = NULL) {
   keys <- store_keys(fit$state$subjects)
   with_subject_states(fit, keys, change(subject_states(fit, keys, counts)), NULL)
 }
 
 fit_subjects <- function(fit) {
   known_subjects(
-    fit$state$subjects, record_width(fit$spec), fit$spec$layout$id_prototype,
+    fit$state$subjects, record_layout(fit$spec)$width, fit$spec$layout$id_prototype,
     fit$state$panel$mixed_ids, fit$spec$layout$old_keys
   )
 }
 
 subject_clocks <- function(fit, keys) read_clocks(subject_states(fit, keys)$clock)
 
-is_streaming <- function(states) !vapply(states$numbers, is.null, NA)
+is_streaming <- function(states) !core_are_null(states$numbers)
 
 # The subjects of the stream, other than the retired.
 stream_keys <- function(fit) {

@@ -65,18 +65,19 @@ forecast_limits <- function(spec, seen, origin) {
   )
 }
 
-within_limits <- function(x, limits) {
-  if (length(limits$lower) + length(limits$upper) == 2) {
-    return(clamp(x, c(limits$lower, limits$upper)))
+within_limits <- function(x, limits) columns_within(list(x), limits)[[1]]
+
+columns_within <- function(columns, limits) {
+  if (all(is.infinite(limits$lower), is.infinite(limits$upper))) {
+    return(columns)
   }
-  inside <- isTRUE(min(x) >= max(limits$lower) && max(x) <= min(limits$upper))
-  if (inside) x else pmin(pmax(x, limits$lower), limits$upper)
+  core_within_limits(columns, as.double(limits$lower), as.double(limits$upper))
 }
 
 # A fixed range holds for every candidate: beyond that of a loss, the loss can be negative, which
 # would reward overshooting. One that was only seen leaves the learners that the user named alone.
 possible_candidates <- function(candidates, default, limits, spec) {
-  Map(function(forecast, default) {
-    if (default) within_limits(forecast, limits) else clamp(forecast, fixed_range(spec))
-  }, candidates, default)
+  candidates[default] <- columns_within(candidates[default], limits)
+  if (!all(default)) candidates[!default] <- lapply(candidates[!default], clamp, fixed_range(spec))
+  candidates
 }

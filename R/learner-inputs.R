@@ -32,33 +32,23 @@ learner_inputs <- function(batch, features, scalings) {
   inputs
 }
 
-# A change of more scales than this, for each step ahead, counts as if it were only so large.
-largest_change <- 5
-
 scaled_input <- function(batch, features, scaling) {
-  change <- (scaling$clean - features$level) / features$scale
-  # Rough times make most of a subject's error, so they count for more than their scale alone says.
-  weight <- batch$weight * features$scale / features$usual
-  most <- largest_change * batch$horizon
-  large <- which(abs(change) > most)
-  weight[large] <- weight[large] * most / abs(change[large])
+  change <- core_scaled_changes(scaling$clean, batch$weight, features, batch$horizon)
+  batch$y <- change[[1]]
   # A regression that learned from its own forecasts would only grow surer of them.
-  weight[if (batch$pass$recursive) TRUE else which(is.na(change))] <- 0
-  batch$weight <- weight
-  batch$y <- change
-  unscaled <- which(is.na(features$scale))
+  batch$weight <- if (batch$pass$recursive) numeric(length(batch$y)) else change[[2]]
+  unscaled <- if (anyNA(features$scale)) which(is.na(features$scale))
   new_input(batch, features, c(features[c("level", "scale")], list(unscaled = unscaled)))
 }
 
-# The input's `forecast` in the outcome's units. `fallback` serves the rows without a scale.
+# The scaled input's `forecast` in the outcome's units. `fallback` serves the rows without a scale,
+# and is only computed for them.
 in_outcome_units <- function(forecast, input, fallback) {
-  if (is.null(input$origin)) {
-    return(forecast)
+  origin <- input$origin
+  for (q in seq_along(forecast)) {
+    value <- origin$level + origin$scale * forecast[[q]]
+    if (length(origin$unscaled) > 0) value[origin$unscaled] <- fallback[[q]][origin$unscaled]
+    forecast[[q]] <- value
   }
-  unscaled <- input$origin$unscaled
-  Map(function(change, fallback) {
-    value <- input$origin$level + input$origin$scale * change
-    value[unscaled] <- fallback[unscaled]
-    value
-  }, forecast, fallback)
+  forecast
 }

@@ -16,16 +16,17 @@ least_squares_learner <- function(name, stem, label, formula, refit = NULL, ridg
 
 #' @export
 individual_step.posl_learner <- function(learner, states, batch, design, start) {
-  result <- run_individual(learner, states, batch, design, c(start, traced = FALSE))
+  result <- run_individual(learner, states, batch, design, start)
   list(states = result$states, forecast = list(result$forecast))
 }
 
-run_individual <- function(spec, states, batch, design, start) {
-  # A subject's one row without a past says nothing about its later ones; see linear_model.h.
-  if (design$last > 0) batch$weight[is.na(design$x[[design$last]])] <- 0
-  start$forecast <- start$forecast[[1]]
+run_individual <- function(spec, states, batch, design, start, traced = FALSE) {
   # A wrapper hands its pooled start to all its members, and those with other columns cannot use it.
-  if (!starts_from_pooled(spec)) start[c("models", "version")] <- NULL
+  pooled <- !is.null(start$models) && starts_from_pooled(spec)
+  start <- list(
+    forecast = start$forecast[[1]], models = if (pooled) start$models,
+    version = if (pooled) start$version, traced = traced
+  )
   core_individual(batch, states, spec, design, start)
 }
 

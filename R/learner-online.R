@@ -41,10 +41,9 @@ individual_step.posl_learner_online <- function(learner, states, batch, design, 
   specs <- core_learners(learner, design, batch, pooled = FALSE)
   batch$threads <- threads_for(list(learner), batch)
   results <- lapply(seq_along(specs), function(q) {
-    own <- replace(
-      start, c("forecast", "traced"), list(start$forecast[q], is_traced(learner, batch))
-    )
-    result <- run_individual(specs[[q]], pluck(states, q), batch, design, own)
+    own <- replace(start, "forecast", list(start$forecast[q]))
+    traced <- is_traced(learner, batch)
+    result <- run_individual(specs[[q]], pluck(states, q), batch, design, own, traced)
     note_traces(learner, batch, q, result$traces)
     result
   })

@@ -1,15 +1,15 @@
 # Runs historical learners.
 
-# shared_step() for each of `learners`.
-shared_steps <- function(learners, states, batch, designs) {
+# shared_step() for each of `learners`. Those that are `online` run together.
+shared_steps <- function(learners, states, batch, designs, online) {
   results <- states <- states %||% vector("list", length(learners))
-  online <- vapply(learners, inherits, NA, "posl_learner_online")
   sent <- if (isTRUE(batch$distribute)) due_for_one_fit(learners, states, batch) else FALSE
   if (any(sent)) {
     results[sent] <- distribute_learners(learners[sent], states[sent], batch, designs[sent])
   }
-  here <- !online & !sent
-  results[here] <- Map(shared_step, learners[here], states[here], list(batch), designs[here])
+  for (k in seq_along(learners)[!online & !sent]) {
+    results[[k]] <- shared_step(learners[[k]], states[[k]], batch, designs[[k]])
+  }
   if (any(online)) {
     results[online] <- stream_steps(learners[online], states[online], batch, designs[online])
   }
@@ -52,17 +52,18 @@ scheduled_fits <- function(learner, state, batch, design) {
     if (is.finite(learner$schedule[["every"]]) || progress[2] == 0) {
       schedule <- schedule_fits(learner, progress, batch)
       learn <- if (keeps_sums(learner)) learn_sums else learn_examples
-      learned <- learn(learner, state$own, batch, design, schedule$cuts)
+      if (batch$pass$kept || length(schedule$cuts) > 0) {
+        learned <- learn(learner, state$own, batch, design, schedule$cuts)
+      }
       timeline <- timeline_add(timeline, batch$tick[schedule$cuts] - 1, learned$models)
       progress <- schedule$progress
     }
     fits <- timeline_fits(timeline, batch$origin)
   }
   if (!is.null(batch$wanted)) fits$version[!batch$wanted] <- 0L
+  if (batch$pass$kept) timeline <- timeline_prune(timeline, batch$holds)
   list(
-    state = list(
-      own = learned$state, timeline = timeline_prune(timeline, batch$holds), progress = progress
-    ),
+    state = list(own = learned$state, timeline = timeline, progress = progress),
     fits = fits, unfitted = c(TRUE, lengths(fits$models) == 0)[fits$version + 1L]
   )
 }

@@ -80,11 +80,12 @@ settle_series <- function(learner, setting) {
 # The fit's period is in steps of its grid, so it says nothing about rows that have no slot.
 series_spec <- function(learner, on_grid = TRUE) {
   periods <- as.double(learner[["period"]] %||% if (on_grid) learner[["fit_period"]])
+  periods <- periods[periods > 1]
   size <- learner[["window"]]
   list(
     name = learner$name,
     parameters = if (!is.null(size)) c(size = size, every = learner$schedule[["every"]]),
-    vectors = list(periods = sort(unique(periods[periods > 1])))
+    vectors = list(periods = if (length(periods) > 1) sort(unique(periods)) else periods)
   )
 }
 

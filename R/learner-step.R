@@ -9,84 +9,103 @@
 # `inputs` are made by learner_inputs(), and `measures` by new_measures().
 learners_step <- function(state, subjects, inputs, measures, library) {
   batch <- inputs$raw$batch
-  pooled <- pooled_steps(library$shared, state$shared, inputs)
+  plan <- learner_plan(library, inputs)
+  pooled <- pooled_steps(plan, state$shared, inputs)
   cold_start <- is.na(pooled[[1]]$forecast[[1]])
   weight <- if (library$spreads > 0) batch$weight * (!batch$pass$recursive & !cold_start)
   spread <- function(means, at) {
     means <- means[seq_along(at)]
     spread_step(state$spreads[at], subjects$spreads[at], batch, means, weight, measures)
   }
-  population <- spread(pooled[[1]]$forecast, seq_len(library$spreads > 0))
-  sleeps <- isTRUE(library$sleeps)
-  fallback <- function(learner, from = 1L) {
-    if (sleeps) {
-      return(rep(list(rep(NA_real_, length(batch$y))), forecast_count(learner, batch)))
-    }
-    forecast <- if (learner$gives_mean || library$spreads == 0) {
-      pooled[[from]]$forecast
-    } else {
-      population$thresholds[[1]]
-    }
-    lapply(forecast, within_range, learner)
-  }
+  population <- if (library$spreads > 0) spread(pooled[[1]]$forecast, 1L)
+  fallback <- fallback_forecasts(pooled, population, batch, plan$sleeps)
   filled <- function(at) {
-    learner <- library$shared[[at]]
-    result <- pooled[[at]]
+    part <- plan$shared[[at]]
     # Without a fit, a learner of changes forecasts none.
-    scaled <- input_of(learner) == "scaled" && !sleeps
-    others <- function() if (scaled) list(numeric(length(cold_start))) else fallback(learner)
-    fill_rows(result$forecast, others(), result$unfitted)
+    others <- function() {
+      if (part$input == "scaled" && !plan$sleeps) list(numeric(length(batch$y))) else fallback(part)
+    }
+    fill_rows(pooled[[at]]$forecast, others(), pooled[[at]]$unfitted)
   }
-  own <- Map(function(learner, states) {
-    if (isTRUE(learner$pools)) {
-      return(list(states = states, forecast = filled(learner$start)))
+  own <- lapply(seq_along(plan$individual), function(i) {
+    part <- plan$individual[[i]]
+    states <- subjects$individual[[i]]
+    if (part$pools) {
+      return(list(states = states, forecast = filled(part$start)))
     }
-    input <- inputs[[input_of(learner)]]
-    forecast <- if (is.null(input$origin)) {
-      fallback(learner, learner$start %||% 1L)
-    } else {
-      filled(learner$start)
-    }
-    start <- c(list(forecast = forecast), if (!is.null(learner$start)) pooled[[learner$start]]$fits)
-    individual_step(learner, states, input$batch, learner_design(learner, input$features), start)
-  }, library$individual, subjects$individual)
+    input <- inputs[[part$input]]
+    forecast <- if (is.null(input$origin)) fallback(part, part$start) else filled(part$start)
+    start <- c(list(forecast = forecast), if (!is.null(part$start)) pooled[[part$start]]$fits)
+    design <- with_features(part$design, input$features$x)
+    individual_step(part$learner, states, input$batch, design, start)
+  })
 
-  learners <- library_learners(library)
   forecasts <- c(lapply(library$historical, filled), pluck(own, "forecast"))[library$order]
-  forecasts <- Map(function(forecast, learner) {
-    forecast <- in_outcome_units(forecast, inputs[[input_of(learner)]], fallback(learner))
-    excused <- if (sleeps) rep_len(unfitted_rows(forecast[[1]]), length(batch$y)) else cold_start
-    lapply(forecast, usable_forecasts, learner, batch, excused)
-  }, forecasts, learners)
-  means <- which(gather(learners, "gives_mean") & library$spreads > 0)
-  others <- spread(lapply(forecasts[means], `[[`, 1), 1L + seq_along(means))
-  forecasts[means] <- Map(lapply, others$thresholds, list(within_range), learners[means])
+  forecasts <- usable_candidates(forecasts, plan, inputs, fallback, cold_start)
+  others <- if (length(plan$means) > 0) {
+    spread(lapply(forecasts[plan$means], `[[`, 1), 1L + seq_along(plan$means))
+  }
+  for (j in seq_along(plan$means)) {
+    k <- plan$means[j]
+    forecasts[[k]] <- lapply(others$thresholds[[j]], within_range, plan$candidates[[k]])
+  }
   list(
     state = list(shared = pluck(pooled, "state"), spreads = c(population$state, others$state)),
     subjects = list(
       individual = pluck(own, "states"), spreads = c(population$subjects, others$subjects)
     ),
     candidates = lapply(seq_along(forecasts[[1]]), function(q) {
-      fill_cold_start(pluck(forecasts, q), cold_start & !sleeps)
+      fill_cold_start(pluck(forecasts, q), if (plan$sleeps) FALSE else cold_start)
     }),
     population = fallback(list(gives_mean = FALSE)), cold_start = cold_start,
     factors = others$factors
   )
 }
 
-# shared_step() for each of `learners`, on its own input.
-pooled_steps <- function(learners, states, inputs) {
-  results <- vector("list", length(learners))
-  reads <- vapply(learners, input_of, "")
-  for (name in unique(reads)) {
-    at <- which(reads == name)
-    batch <- inputs[[name]]$batch
+# shared_step() for each of the plan's shared learners, on its own input.
+pooled_steps <- function(plan, states, inputs) {
+  results <- vector("list", length(plan$shared))
+  for (group in plan$groups) {
+    input <- inputs[[group$input]]
+    batch <- input$batch
     batch$own_weight <- batch$weight
     if (batch$frozen) batch$weight[] <- 0
-    designs <- lapply(learners[at], learner_design, inputs[[name]]$features)
-    results[at] <- shared_steps(learners[at], states[at], batch, designs)
+    designs <- lapply(group$designs, with_features, input$features$x)
+    at <- group$at
+    results[at] <- shared_steps(group$learners, states[at], batch, designs, group$online)
   }
   results
+}
+
+# A function that gives what a learner forecasts while it has nothing to go by: the result `from`
+# one of the `pooled` learners, or the quantiles of the `population`'s.
+fallback_forecasts <- function(pooled, population, batch, sleeps) {
+  function(learner, from = NULL) {
+    if (sleeps) {
+      return(rep(list(rep(NA_real_, length(batch$y))), forecast_count(learner, batch)))
+    }
+    forecast <- if (learner$gives_mean || is.null(population)) {
+      pooled[[from %||% 1L]]$forecast
+    } else {
+      population$thresholds[[1]]
+    }
+    if (any(is.finite(learner$outcome_range))) lapply(forecast, within_range, learner) else forecast
+  }
+}
+
+# Each candidate's `forecasts` in the outcome's units, and missing where they cannot be used.
+usable_candidates <- function(forecasts, plan, inputs, fallback, cold_start) {
+  for (k in plan$scaled) {
+    part <- plan$candidates[[k]]
+    forecasts[[k]] <- in_outcome_units(forecasts[[k]], inputs$scaled, fallback(part))
+  }
+  batch <- inputs$raw$batch
+  for (k in core_with_unusable(forecasts)) {
+    excused <- cold_start
+    if (plan$sleeps) excused <- rep_len(unfitted_rows(forecasts[[k]][[1]]), length(batch$y))
+    forecasts[[k]] <- lapply(forecasts[[k]], usable_forecasts, plan$candidates[[k]], batch, excused)
+  }
+  forecasts
 }
 
 # The `thresholds` are quantiles for each of `means`, from the distribution of its past errors.
@@ -102,10 +121,10 @@ spread_step <- function(state, subjects, batch, means, weight, measures) {
 
 # `others` is only computed if it is needed.
 fill_rows <- function(columns, others, rows) {
-  at <- which(rows)
-  if (length(at) == 0) {
+  if (!any(rows)) {
     return(columns)
   }
+  at <- which(rows)
   Map(function(own, other) replace(own, at, other[at]), columns, others)
 }
 
@@ -128,10 +147,10 @@ usable_forecasts <- function(forecast, learner, batch, excused) {
 # With nothing to go by, the forecast is 0. After a gap at a far horizon, some learners may know the
 # subject's own outcome while the population's is not yet theirs to use; the others follow them.
 fill_cold_start <- function(candidates, cold_start) {
-  at <- which(cold_start)
-  if (length(at) == 0) {
+  if (!any(cold_start)) {
     return(candidates)
   }
+  at <- which(cold_start)
   others <- rowMeans(do.call(cbind, lapply(candidates, `[`, at)), na.rm = TRUE)
   others[is.nan(others)] <- 0
   lapply(candidates, function(forecast) {

@@ -9,6 +9,9 @@ new_timeline <- function() list(tick = numeric(), holds = integer(), models = li
 # Each of `models` has learned from the ticks up to its `tick`.
 timeline_add <- function(timeline, tick, models) {
   check_table(timeline, 3)
+  if (length(tick) == 0) {
+    return(timeline)
+  }
   list(
     tick = c(timeline$tick, tick),
     holds = c(timeline$holds, integer(length(tick))),

@@ -107,5 +107,5 @@ final_forecasts <- function(forecasts, population, batch, loss, limits) {
   if (length(forecasts) > 1) {
     forecasts <- matrix_columns(uncross(do.call(cbind, forecasts), loss, batch$threads))
   }
-  lapply(forecasts, within_limits, limits)
+  columns_within(forecasts, limits)
 }

@@ -37,12 +37,16 @@ trim_step <- function(state, subjects, batch, advice, scaling, weighting, spec) 
 # The subject's scale. A row without one is on the scale of the differences between subjects.
 row_units <- function(scaling, candidates) {
   unit <- scaling$usual
+  limits <- c(1 / largest_value, largest_value)
+  if (!anyNA(unit)) {
+    return(clamp(unit, limits))
+  }
   at <- which(is.na(unit))
   unit[at] <- scaling$typical[at]
   at <- at[is.na(unit[at])]
   sizes <- rowMeans(abs(do.call(cbind, lapply(candidates, `[`, at))), na.rm = TRUE)
   unit[at] <- ifelse(sizes > 0 & !is.na(sizes), sizes, 1)
-  clamp(unit, c(1 / largest_value, largest_value))
+  clamp(unit, limits)
 }
 
 # About what it costs to miss each row by one unit, at the subject's level.

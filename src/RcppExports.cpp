@@ -11,6 +11,58 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_all_usable
+bool core_all_usable(SEXP numbers);
+RcppExport SEXP _posl_core_all_usable(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_all_usable(numbers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_unusable
+std::vector<double> core_unusable(SEXP numbers);
+RcppExport SEXP _posl_core_unusable(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_unusable(numbers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_with_unusable
+std::vector<int> core_with_unusable(const Rcpp::List& forecasts);
+RcppExport SEXP _posl_core_with_unusable(SEXP forecastsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type forecasts(forecastsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_with_unusable(forecasts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_within_limits
+Rcpp::List core_within_limits(const Rcpp::List& columns, SEXP lower_limits, SEXP upper_limits);
+RcppExport SEXP _posl_core_within_limits(SEXP columnsSEXP, SEXP lower_limitsSEXP, SEXP upper_limitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lower_limits(lower_limitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper_limits(upper_limitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_within_limits(columns, lower_limits, upper_limits));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_are_null
+Rcpp::LogicalVector core_are_null(SEXP list);
+RcppExport SEXP _posl_core_are_null(SEXP listSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type list(listSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_are_null(list));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_look_back
 Rcpp::List core_look_back(SEXP rows, SEXP states, SEXP sources, const Rcpp::List& summaries);
 RcppExport SEXP _posl_core_look_back(SEXP rowsSEXP, SEXP statesSEXP, SEXP sourcesSEXP, SEXP summariesSEXP) {
@@ -59,6 +111,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type kinds(kindsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_scaled_features(rows, states, scaling, terms, kinds));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_scaled_changes
+Rcpp::List core_scaled_changes(SEXP outcomes, SEXP weights, SEXP origin, double horizon);
+RcppExport SEXP _posl_core_scaled_changes(SEXP outcomesSEXP, SEXP weightsSEXP, SEXP originSEXP, SEXP horizonSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type origin(originSEXP);
+    Rcpp::traits::input_parameter< double >::type horizon(horizonSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_scaled_changes(outcomes, weights, origin, horizon));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -354,26 +419,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_all_usable
-bool core_all_usable(SEXP numbers);
-RcppExport SEXP _posl_core_all_usable(SEXP numbersSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_all_usable(numbers));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_unusable
-std::vector<double> core_unusable(SEXP numbers);
-RcppExport SEXP _posl_core_unusable(SEXP numbersSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_unusable(numbers));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_mix
 Rcpp::List core_mix(SEXP settings, SEXP batch, const Rcpp::List& slots, SEXP wanted);
 RcppExport SEXP _posl_core_mix(SEXP settingsSEXP, SEXP batchSEXP, SEXP slotsSEXP, SEXP wantedSEXP) {
@@ -540,6 +585,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
     Rcpp::traits::input_parameter< int >::type count(countSEXP);
     rcpp_result_gen = Rcpp::wrap(core_keep_recent(rows, states, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_keep_observed
+Rcpp::List core_keep_observed(SEXP rows, const Rcpp::List& states);
+RcppExport SEXP _posl_core_keep_observed(SEXP rowsSEXP, SEXP statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type states(statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_keep_observed(rows, states));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -852,10 +908,16 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
+    {"_posl_core_unusable", (DL_FUNC) &_posl_core_unusable, 1},
+    {"_posl_core_with_unusable", (DL_FUNC) &_posl_core_with_unusable, 1},
+    {"_posl_core_within_limits", (DL_FUNC) &_posl_core_within_limits, 3},
+    {"_posl_core_are_null", (DL_FUNC) &_posl_core_are_null, 1},
     {"_posl_core_look_back", (DL_FUNC) &_posl_core_look_back, 4},
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
     {"_posl_core_peer_means", (DL_FUNC) &_posl_core_peer_means, 3},
     {"_posl_core_scaled_features", (DL_FUNC) &_posl_core_scaled_features, 5},
+    {"_posl_core_scaled_changes", (DL_FUNC) &_posl_core_scaled_changes, 4},
     {"_posl_core_guard_outcome", (DL_FUNC) &_posl_core_guard_outcome, 4},
     {"_posl_core_guard_covariates", (DL_FUNC) &_posl_core_guard_covariates, 4},
     {"_posl_core_corridors", (DL_FUNC) &_posl_core_corridors, 4},
@@ -879,8 +941,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_relative_sums", (DL_FUNC) &_posl_core_relative_sums, 4},
     {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
     {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 5},
-    {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
-    {"_posl_core_unusable", (DL_FUNC) &_posl_core_unusable, 1},
     {"_posl_core_mix", (DL_FUNC) &_posl_core_mix, 4},
     {"_posl_core_look_ahead", (DL_FUNC) &_posl_core_look_ahead, 3},
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
@@ -895,6 +955,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_process_describe", (DL_FUNC) &_posl_core_process_describe, 3},
     {"_posl_core_gp_likelihood", (DL_FUNC) &_posl_core_gp_likelihood, 4},
     {"_posl_core_keep_recent", (DL_FUNC) &_posl_core_keep_recent, 3},
+    {"_posl_core_keep_observed", (DL_FUNC) &_posl_core_keep_observed, 2},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
     {"_posl_core_pooled_sums", (DL_FUNC) &_posl_core_pooled_sums, 5},
     {"_posl_core_widen_rule", (DL_FUNC) &_posl_core_widen_rule, 7},

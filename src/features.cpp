@@ -92,3 +92,19 @@ Rcpp::List core_scaled_features(SEXP rows, SEXP states, SEXP scaling, SEXP terms
                             Rcpp::Named("scale") = origin.list()[1],
                             Rcpp::Named("usual") = origin.list()[2]);
 }
+
+// The outcomes and the weights of the input without units. `origin` is the result of the above.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_scaled_changes(SEXP outcomes, SEXP weights, SEXP origin, double horizon) {
+  const Values y = as_values(outcomes);
+  const Values weight = as_column(weights, y.size());
+  const Values level = as_column(field(origin, "level"), y.size());
+  const Values scale = as_column(field(origin, "scale"), y.size());
+  const Values usual = as_column(field(origin, "usual"), y.size());
+  const NewColumns columns(2, y.size());
+  for (Index row = 0; row < y.size(); ++row) {
+    to_scaled_change(level[row], scale[row], usual[row], horizon,
+                     columns.outputs()[0][row] = y[row], columns.outputs()[1][row] = weight[row]);
+  }
+  return columns.list();
+}

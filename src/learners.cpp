@@ -1,6 +1,7 @@
 #include "convert.h"
 #include "core/learners/individual.h"
 #include "core/learners/irls.h"
+#include "core/learners/pooled_pass.h"
 #include "core/learners/pooled_quantile.h"
 #include "core/learners/pooled_stream.h"
 #include "core/learners/schedule.h"
@@ -27,18 +28,8 @@ template <typename Learner>
 Rcpp::List stream_pooled(Learner learner, Batch& batch, const Examples& examples, SEXP state,
                          Flags cuts) {
   load(learner, batch.shared_state(state));
-  const Flags opens = batch.flags("opens");
-  States models;
-  ExampleReader reader(examples);
-  for (Index row = 0; row < batch.rows(); ++row) {
-    batch.workers().checkpoint(row);
-    if (opens[row] != 0) learner.close_tick();
-    if (models.size() < cuts.size() && static_cast<Index>(cuts[models.size()]) == row + 1) {
-      PooledModel model = learner.fit();
-      models.push_back(save(model));
-    }
-    if (examples.weight[row] > 0) learner.observe(reader.read(row));
-  }
+  const States models =
+      learn_pooled(learner, examples, batch.flags("opens"), cuts, batch.workers());
   return Rcpp::List::create(Rcpp::Named("state") = to_r(save(learner)),
                             Rcpp::Named("models") = to_r(models));
 }
@@ -137,8 +128,10 @@ Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x, int threads) {
 Rcpp::List core_individual(SEXP rows, SEXP states, SEXP spec, SEXP design, SEXP start) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  const IndividualInput input{examples, order_of(design, examples.x.width()),
-                              batch.values("trained"), as_values(field(start, "forecast"))};
+  const IndividualInput input{
+      examples, order_of(design, examples.x.width()),
+      checked_count(as_number(field(design, "last")), 0, examples.x.width()),
+      batch.values("trained"), as_values(field(start, "forecast"))};
   const Flags version = as_flags(field(start, "version"));
   require_intact(input.fallback.size() == batch.rows());
   require_intact(version.empty() || version.size() == batch.rows());

@@ -1,4 +1,4 @@
-// Losses of whole vectors of forecasts, and which numbers have one.
+// Losses of whole vectors of forecasts.
 #include <algorithm>
 #include <cmath>
 
@@ -106,23 +106,4 @@ Rcpp::NumericVector core_pinball_sums(SEXP forecasts, SEXP outcomes, SEXP weight
     sums[q] = sum;
   });
   return to_r(sums);
-}
-
-// Whether every number is finite, and small enough to compute with.
-// [[Rcpp::export(rng = false)]]
-bool core_all_usable(SEXP numbers) {
-  const Values x = as_values(numbers);
-  return std::all_of(x.begin(), x.end(), [](double value) { return std::abs(value) <= kLargest; });
-}
-
-// The places, from 1, of the numbers that are neither that nor NA.
-// [[Rcpp::export(rng = false)]]
-std::vector<double> core_unusable(SEXP numbers) {
-  const Values x = as_values(numbers);
-  std::vector<double> places;
-  for (Index i = 0; i < x.size(); ++i) {
-    if (!(std::abs(x[i]) <= kLargest) && R_IsNA(x[i]) == 0)
-      places.push_back(static_cast<double>(i + 1));
-  }
-  return places;
 }

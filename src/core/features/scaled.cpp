@@ -40,6 +40,8 @@ constexpr double kFarthestLogGap = 3;
 constexpr double kLeastLogGap = 1e-6;
 constexpr double kLeastNoise = 0.01;
 constexpr double kUsualLogNoise = -2;
+// A change of more scales than this, for each step ahead, counts as if it were only so large.
+constexpr double kLargestChange = 5;
 
 // Keeps one subject's past, and gives the columns of its rows.
 class ScaledPast {
@@ -199,6 +201,15 @@ States scaled_features(Flags subject, const StoredStates& stored, const ScaledIn
   workers.run(kReferences, subject.size(),
               [&](Index reference) { bend(output.columns, reference); });
   return states;
+}
+
+void to_scaled_change(double level, double scale, double usual, double horizon, double& y,
+                      double& weight) {
+  y = (y - level) / scale;
+  // Rough times make most of a subject's error, so they count for more than their scale alone says.
+  weight = std::isnan(y) ? 0 : weight * scale / usual;
+  const double most = kLargestChange * horizon;
+  if (std::abs(y) > most) weight = weight * most / std::abs(y);
 }
 
 }  // namespace posl

@@ -47,6 +47,11 @@ struct ScaledOutput {
 States scaled_features(Flags subject, const StoredStates& stored, const ScaledInput& input,
                        const ScaledOutput& output, Workers& workers);
 
+// Replaces an outcome by its change in scales, and its weight by the one that this change has.
+// `level`, `scale` and `usual` are those of ScaledOutput.
+void to_scaled_change(double level, double scale, double usual, double horizon, double& y,
+                      double& weight);
+
 }  // namespace posl
 
 #endif

@@ -38,6 +38,8 @@ States run_individual(const Spec& spec, Flags subject_of, const StoredStates& st
     double* example = subject.backlog.push();
     examples.copy_row(row, example);
     const double* x = example + kFeatures;
+    // A subject's one row without a past says nothing about its later ones; see linear_model.h.
+    if (input.last > 0 && std::isnan(x[input.last - 1])) example[kWeight] = 0;
     forecasts[row] =
         subject.learned > 0 ? subject.learner->forecast(x, start) : input.fallback[row];
     if (!traces.empty() && subject.learned > 0) subject.learner->trace(traces[row]);

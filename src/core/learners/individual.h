@@ -35,6 +35,7 @@ using IndividualRegistry = Registry<IndividualLearner, const ColumnOrder&>;
 struct IndividualInput {
   Examples examples;
   ColumnOrder order;
+  Index last;       // the column, from 1, of the subject's last outcome; 0 if there is none
   Values trained;   // how many of the subject's rows each forecast may have learned from
   Values fallback;  // the forecast until the subject has something to learn from
 };

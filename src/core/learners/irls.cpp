@@ -16,7 +16,15 @@ using Eigen::VectorXd;
 constexpr int kIterations = 30;
 constexpr int kHalvings = 30;
 constexpr Eigen::Index kLargeProblem = 10000;
+// The rows whose products are summed at once, so that they stay in the cache.
+constexpr Eigen::Index kBlockRows = 256;
 constexpr double kTolerance = 1e-12;
+
+struct Point {
+  VectorXd beta;
+  ArrayXd mean;      // of each row
+  double objective;  // the negative penalised log-likelihood, up to a constant
+};
 
 struct Problem {
   Family family = Family::kBinomial;
@@ -26,32 +34,41 @@ struct Problem {
   VectorXd penalty;
   Vector spread;  // of each varying column
 
-  ArrayXd mean_at(const VectorXd& beta) const {
-    return x.lazyProduct(beta).array().unaryExpr(
-        [this](double eta) { return inverse_link(family, eta); });
+  Point at(const VectorXd& beta) const {
+    Point point{beta, ArrayXd::Zero(y.size()), penalty.dot(beta.cwiseAbs2()) / 2};
+    for (Eigen::Index j = 0; j < beta.size(); ++j) point.mean += beta[j] * x.col(j).array();
+    ArrayXd loss(y.size());
+    for (Eigen::Index i = 0; i < y.size(); ++i) {
+      const double eta = point.mean[i];
+      loss[i] = cumulant(eta, point.mean[i]) - y[i] * eta;
+    }
+    point.objective += (weight * loss).sum();
+    return point;
   }
 
-  // The negative penalised log-likelihood, up to a constant.
-  double objective(const VectorXd& beta) const {
-    const ArrayXd eta = x.lazyProduct(beta);
-    const ArrayXd cumulant = eta.unaryExpr([this](double value) {
-      if (family == Family::kGaussian) return value * value / 2;
-      if (family == Family::kPoisson) return std::exp(value);
-      return std::max(value, 0.0) + std::log1p(std::exp(-std::abs(value)));
-    });
-    return (weight * (cumulant - y * eta)).sum() + penalty.dot(beta.cwiseAbs2()) / 2;
+  // Also sets the `mean`, which needs the same exponential.
+  double cumulant(double eta, double& mean) const {
+    if (family == Family::kGaussian) return (mean = eta) * eta / 2;
+    if (family == Family::kPoisson) return mean = std::exp(eta);
+    const double odds = std::exp(-std::abs(eta));
+    mean = (eta > 0 ? 1 : odds) / (1 + odds);
+    return std::max(eta, 0.0) + std::log1p(odds);
   }
 };
 
 // Records a column's mean in the model, and returns its deviations from the mean.
 ArrayXd centre_column(const ArrayXd& column, const ArrayXd& weight, Index j, LinearModel& model) {
+  // Summing distances from the first value makes the mean of equal values exact.
+  double first = kMissing;
   double mass = 0;
-  double mean = kMissing;
+  double distance = 0;
   for (Eigen::Index i = 0; i < column.size(); ++i) {
     if (std::isnan(column[i])) continue;
+    if (std::isnan(first)) first = column[i];
     mass += weight[i];
-    mean = std::isnan(mean) ? column[i] : mean + (column[i] - mean) * weight[i] / mass;
+    distance += weight[i] * (column[i] - first);
   }
+  const double mean = mass > 0 ? first + distance / mass : first;
   ArrayXd deviation = column.unaryExpr([mean](double x) { return std::isnan(x) ? 0 : x - mean; });
   model.mean[j] = model.fill[j] = mean;
   return deviation;
@@ -90,19 +107,25 @@ Problem set_up(Values rows, const ColumnOrder& order, double ridge, LinearModel&
   return problem;
 }
 
-VectorXd newton_step(const Problem& problem, const VectorXd& beta, RidgeSolver& solver) {
-  const ArrayXd mean = problem.mean_at(beta);
+VectorXd newton_step(const Problem& problem, const Point& point, RidgeSolver& solver) {
+  const VectorXd& beta = point.beta;
   const ArrayXd variance =
-      mean.unaryExpr([&](double value) { return variance_at(problem.family, value); });
+      point.mean.unaryExpr([&](double value) { return variance_at(problem.family, value); });
   const ArrayXd curvature = problem.weight * variance.max(kLeastMean);
-  const VectorXd residual = problem.weight * (problem.y - mean);
-  VectorXd step(beta.size());
-  Vector hessian;
-  for (Eigen::Index i = 0; i < beta.size(); ++i) {
+  const VectorXd residual = problem.weight * (problem.y - point.mean);
+  VectorXd step = -problem.penalty.cwiseProduct(beta);
+  Vector hessian(triangle_size(beta.size()));
+  VectorXd weighted;
+  for (Eigen::Index first = 0; first < problem.y.size(); first += kBlockRows) {
     if (problem.x.size() > kLargeProblem) Workers::checkpoint_here();
-    const VectorXd weighted = problem.x.col(i).array() * curvature;
-    for (Eigen::Index j = 0; j <= i; ++j) hessian.push_back(weighted.dot(problem.x.col(j)));
-    step[i] = residual.dot(problem.x.col(i)) - problem.penalty[i] * beta[i];
+    const Eigen::Index rows = std::min(kBlockRows, problem.y.size() - first);
+    const auto column = [&](Eigen::Index j) { return problem.x.col(j).segment(first, rows); };
+    double* sum = hessian.data();
+    for (Eigen::Index i = 0; i < beta.size(); ++i) {
+      weighted = column(i).array() * curvature.segment(first, rows);
+      for (Eigen::Index j = 0; j <= i; ++j) *sum++ += weighted.dot(column(j));
+      step[i] += residual.segment(first, rows).dot(column(i));
+    }
   }
   const auto size = static_cast<Index>(beta.size());
   solver.solve(hessian, {problem.penalty.data(), size}, {step.data(), size});
@@ -117,24 +140,25 @@ LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double
   model.resize(order.size());
   const Problem problem = set_up(rows, order, ridge, model);
 
-  VectorXd beta = VectorXd::Zero(problem.x.cols());
-  beta[0] = link(family, (problem.weight * problem.y).mean());
-  double objective = problem.objective(beta);
+  VectorXd start = VectorXd::Zero(problem.x.cols());
+  start[0] = link(family, (problem.weight * problem.y).mean());
+  Point point = problem.at(start);
   RidgeSolver solver;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
-    const double slack = kTolerance * (std::abs(objective) + 1);
-    VectorXd step = newton_step(problem, beta, solver);
-    double reached = problem.objective(beta + step);
-    for (int halving = 0; !(reached <= objective + slack) && halving < kHalvings; ++halving) {
+    const double before = point.objective;
+    const double slack = kTolerance * (std::abs(before) + 1);
+    VectorXd step = newton_step(problem, point, solver);
+    Point next = problem.at(point.beta + step);
+    for (int halving = 0; !(next.objective <= before + slack) && halving < kHalvings; ++halving) {
       step /= 2;
-      reached = problem.objective(beta + step);
+      next = problem.at(point.beta + step);
     }
-    if (!(reached <= objective + slack)) break;
-    beta += step;
-    if (objective - reached <= slack) break;
-    objective = reached;
+    if (!(next.objective <= before + slack)) break;
+    point = std::move(next);
+    if (before - point.objective <= slack) break;
   }
 
+  const VectorXd& beta = point.beta;
   model.level = beta[0];
   const double scale =
       family == Family::kGaussian ? std::sqrt((problem.y - model.level).square().mean()) : 1;

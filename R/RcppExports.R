@@ -21,6 +21,10 @@ core_are_null <- function(list) {
     .Call(`_posl_core_are_null`, list)
 }
 
+core_widen_heap <- function(numbers) {
+    invisible(.Call(`_posl_core_widen_heap`, numbers))
+}
+
 core_look_back <- function(rows, states, sources, summaries) {
     .Call(`_posl_core_look_back`, rows, states, sources, summaries)
 }

@@ -14,6 +14,7 @@ learn_history <- function(fit, history, data, trouble, alter = NULL) {
   # History is from before the stream even if its times, such as days since admission, are not.
   pass <- new_pass("history", before = first_time(data, fit$spec$layout), alter = alter)
   check_rows_fit(fit$spec, rows)
+  widen_heap(fit$spec, length(rows$row))
   start_progress(trouble, fit$spec$control, "Learning from", length(rows$row))
   fit <- fit_step(fit, rows, pass)$fit
   fit$state$panel[c("time", "start")] <- list(NA_real_, fit$state$panel$tick)
@@ -55,6 +56,7 @@ learn_rows <- function(fit, rows, latest = max(fit$state$panel$stamp, rows$time)
   n <- length(rows$row)
   size <- slice_size(rows, fit$spec)
   check_rows_fit(fit$spec, rows, size, fit$spec$control$keep)
+  widen_heap(fit$spec, min(n, size))
   start_progress(rows$trouble, fit$spec$control, "Forecasting", n)
   final <- count_final_rows(fit, rows, latest)
   first <- 1

@@ -1,4 +1,4 @@
-# Refuses rows whose results would not fit in memory.
+# The memory that rows take, and the refusal of those whose results would not fit.
 
 # The numbers that a fit computes for one row, and those of them that it logs.
 row_size <- function(spec, keep = "all") {
@@ -24,4 +24,12 @@ check_rows_fit <- function(spec, rows, slice = length(rows$row), keep = "none") 
       "Use fewer learners or `pool_full()`, or cut the subjects into `posl_partitions()`."
     )
   }
+}
+
+# R's heap grows by a fifth at a time, each time after a full collection. Asking at once for what
+# the stages hold of so many `rows` spares most of those.
+widen_heap <- function(spec, rows) {
+  numbers <- rows * (50 * target_count(spec) + 3 * row_size(spec))
+  # Where memory is short, R finds that out when it is really needed.
+  if (numbers > 2^22) tryCatch(core_widen_heap(min(numbers, 2^28)), error = identity)
 }

@@ -63,6 +63,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_widen_heap
+void core_widen_heap(double numbers);
+RcppExport SEXP _posl_core_widen_heap(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< double >::type numbers(numbersSEXP);
+    core_widen_heap(numbers);
+    return R_NilValue;
+END_RCPP
+}
 // core_look_back
 Rcpp::List core_look_back(SEXP rows, SEXP states, SEXP sources, const Rcpp::List& summaries);
 RcppExport SEXP _posl_core_look_back(SEXP rowsSEXP, SEXP statesSEXP, SEXP sourcesSEXP, SEXP summariesSEXP) {
@@ -913,6 +922,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_with_unusable", (DL_FUNC) &_posl_core_with_unusable, 1},
     {"_posl_core_within_limits", (DL_FUNC) &_posl_core_within_limits, 3},
     {"_posl_core_are_null", (DL_FUNC) &_posl_core_are_null, 1},
+    {"_posl_core_widen_heap", (DL_FUNC) &_posl_core_widen_heap, 1},
     {"_posl_core_look_back", (DL_FUNC) &_posl_core_look_back, 4},
     {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
     {"_posl_core_peer_means", (DL_FUNC) &_posl_core_peer_means, 3},

@@ -78,3 +78,7 @@ Rcpp::LogicalVector core_are_null(SEXP list) {
     null[i] = static_cast<int>(element(list, i) == R_NilValue);
   return null;
 }
+
+// Takes so many numbers from R's heap, and lets go of them without touching their memory.
+// [[Rcpp::export(rng = false)]]
+void core_widen_heap(double numbers) { Rf_allocVector(REALSXP, static_cast<R_xlen_t>(numbers)); }

@@ -6,6 +6,7 @@
 #include "core/base/stable_sums.h"
 #include "core/intervals/calibrator.h"
 #include "core/intervals/gap_factors.h"
+#include "core/panel/subject_states.h"
 #include "core/pooling/anchored.h"
 
 namespace posl {
@@ -141,26 +142,20 @@ struct Subject {
 
 class Calibration {
  public:
-  Calibration(const CalibrationRows& rows, const CalibrationJob& job)
+  Calibration(const CalibrationRows& rows, const CalibrationJob& job, Workers& workers)
       : rows_(rows),
         job_(job),
         strength_(job.spec["strength"]),
         least_(job.spec["least"]),
         newcomer_(new_calibrator()),
-        population_(1 + newcomer_->proposal_size(), has_units(), rows.horizon > 1) {
+        population_(1 + newcomer_->proposal_size(), has_units(), rows.horizon > 1),
+        subjects_(job.stored_subjects, workers, [this] { return new_subject(); }) {
     require_intact(strength_ >= 0 && job.thresholds.size() <= newcomer_->proposal_size());
     load(population_, job.stored_population);
-    for (const Values stored : job.stored_subjects) {
-      subjects_.push_back({new_calibrator(), OwnScores(job.spec.count("window", 1)),
-                           Anchored(1 + newcomer_->proposal_size()),
-                           Anchored(newcomer_->note_size()), has_units()});
-      load(subjects_.back(), stored);
-    }
   }
 
   void step(Index row) {
-    require_intact(static_cast<Index>(rows_.subject[row] - 1) < subjects_.size());
-    Subject& subject = subjects_[rows_.subject[row] - 1];
+    Subject& subject = subjects_.numbered(rows_.subject[row]);
     if (shares()) open_tick(row, subject);
     if (has_units()) {
       subject.move_unit(rows_.unit[row]);
@@ -192,13 +187,17 @@ class Calibration {
     }
   }
 
-  CalibrationStates states() {
-    CalibrationStates states{save(population_), {}};
-    for (Subject& subject : subjects_) states.subjects.push_back(save(subject));
-    return states;
+  CalibrationStates states(Workers& workers) {
+    return {save(population_), subjects_.release(workers)};
   }
 
  private:
+  Subject new_subject() const {
+    return {new_calibrator(), OwnScores(job_.spec.count("window", 1)),
+            Anchored(1 + newcomer_->proposal_size()), Anchored(newcomer_->note_size()),
+            has_units()};
+  }
+
   std::unique_ptr<Calibrator> new_calibrator() const {
     return CalibratorRegistry::make(job_.spec, rows_.instructions);
   }
@@ -306,19 +305,19 @@ class Calibration {
   double least_;
   std::unique_ptr<Calibrator> newcomer_;
   Population population_;
-  std::vector<Subject> subjects_;
+  SubjectStates<Subject> subjects_;
 };
 
 }  // namespace
 
 CalibrationStates run_calibration(const CalibrationRows& rows, const CalibrationJob& job,
                                   Workers& workers) {
-  Calibration calibration(rows, job);
+  Calibration calibration(rows, job, workers);
   for (Index row = 0; row < rows.subject.size(); ++row) {
     workers.checkpoint(row);
     calibration.step(row);
   }
-  return calibration.states();
+  return calibration.states(workers);
 }
 
 }  // namespace posl

@@ -2,11 +2,34 @@
 #ifndef POSL_CORE_RULES_ROUND_H
 #define POSL_CORE_RULES_ROUND_H
 
+#include <array>
 #include <numeric>
 
 #include "core/rules/advice.h"
 
 namespace posl {
+
+// The median of some numbers, whose order may change. Few are ranked by counting, which has no
+// branch to mispredict.
+inline double median_of(Vector& values) {
+  constexpr Index kMostRanked = 32;
+  const Index n = values.size();
+  if (n > kMostRanked) {
+    std::sort(values.begin(), values.end());
+    return (values[(n - 1) / 2] + values[n / 2]) / 2;
+  }
+  std::array<double, kMostRanked + 1> by_rank{};
+  std::fill_n(by_rank.begin(), n, -kInfinity);
+  for (const double value : values) {
+    Index rank = 0;
+    for (const double other : values) rank += static_cast<Index>(other < value);
+    by_rank[rank] = value;
+  }
+  // Equal values share a rank, and leave the next ones empty.
+  double lower = -kInfinity;
+  for (Index rank = 0; rank <= (n - 1) / 2; ++rank) lower = std::max(lower, by_rank[rank]);
+  return (lower + std::max(lower, by_rank[n / 2])) / 2;
+}
 
 class Round {
  public:
@@ -21,15 +44,14 @@ class Round {
     complete_ = complete;
     if (complete) return;
     awake_.clear();
-    sorted_.clear();
+    values_.clear();
     for (const Index k : everyone_) {
       if (awake[k] == 0) continue;
       awake_.push_back(k);
-      sorted_.push_back(x[k]);
+      values_.push_back(x[k]);
     }
     if (awake_.empty()) return;
-    std::sort(sorted_.begin(), sorted_.end());
-    const double median = (sorted_[(sorted_.size() - 1) / 2] + sorted_[sorted_.size() / 2]) / 2;
+    const double median = median_of(values_);
     for (const Index k : everyone_) {
       if (awake[k] != 1) forecasts_[k] = median + awake[k] * (x[k] - median);
     }
@@ -43,7 +65,7 @@ class Round {
   Vector forecasts_;
   std::vector<Index> everyone_;
   std::vector<Index> awake_;
-  Vector sorted_;
+  Vector values_;  // of those awake
   bool complete_ = true;
 };
 

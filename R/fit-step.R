@@ -21,7 +21,7 @@ fit_step <- function(fit, rows, pass) {
     return(result["outputs"])
   }
   for (j in seq_along(parts)) {
-    fit$state$joined[[j]] <- finish_step(parts[[j]], result$steps[[j]], rows, pass)$state
+    fit$state$joined[j] <- finish_step(parts[[j]], result$steps[[j]], rows, pass)["state"]
   }
   list(fit = finish_step(fit, result$step, rows, pass), outputs = result$outputs)
 }
@@ -47,13 +47,13 @@ targets_step <- function(step, steps, groups, made) {
     joined <- lapply(steps, function(own) {
       candidates_step(own$targets[[i]], own$outcomes, learned)
     })
-    for (j in seq_along(steps)) steps[[j]]$targets[[i]] <- joined[[j]]$target
+    for (j in seq_along(steps)) steps[[j]]$targets[i] <- joined[[j]]["target"]
     combined <- combination_step(learned, step$outcomes, groups, joined)
     before <- made[length(outputs) + seq_along(combined$outputs)]
     clean <- step$outcomes[[learned$target$batch$outcome]]$scaling$clean
     target <- lean_step(combined$target, combined$outputs, clean)
     scored <- risk_step(target, combined$outputs, before)
-    step$targets[[i]] <- scored$target
+    step$targets[i] <- scored["target"]
     outputs <- c(outputs, scored$outputs)
   }
   list(step = step, steps = steps, outputs = outputs)

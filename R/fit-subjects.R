@@ -52,7 +52,7 @@ subject_states <- function(fit, keys, counts = NULL) {
 with_subject_states <- function(fit, keys, states, store = fit$state$subjects) {
   targets <- unlist(unlist(states$targets, FALSE, FALSE), FALSE, FALSE)
   slots <- c(states[c("clock", "numbers", "texts")], targets)
-  fit$state$subjects <- with_intact_state(core_store_put(store, keys, slots))
+  fit$state["subjects"] <- list(with_intact_state(core_store_put(store, keys, slots)))
   fit
 }
 

@@ -16,7 +16,7 @@ candidates_step <- function(target, outcomes, main = NULL) {
   measures <- new_measures(unit, gaps$gap)
   inputs <- learner_inputs(batch, made$features, pluck(outcomes, "scaling"))
   learners <- learners_step(target$state$learners, target$subjects, inputs, measures, spec$library)
-  target$state$learners <- learners$state
+  target$state["learners"] <- learners["state"]
   target$subjects[names(learners$subjects)] <- learners$subjects
   limits <- main$limits %||% forecast_limits(spec, outcome$seen, batch$origin)
   learners$candidates <- lapply(
@@ -55,7 +55,7 @@ input_features <- function(target, outcomes, summaries) {
     features$scaled <- scaled_step(own$scaled[[1]], batch, outcome$scaling, first, plan)
     own$scaled <- list(features$scaled$subjects)
   }
-  target$subjects <- own
+  target["subjects"] <- list(own)
   list(target = target, features = features)
 }
 

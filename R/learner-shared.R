@@ -8,7 +8,7 @@ shared_steps <- function(learners, states, batch, designs, online) {
     results[sent] <- distribute_learners(learners[sent], states[sent], batch, designs[sent])
   }
   for (k in seq_along(learners)[!online & !sent]) {
-    results[[k]] <- shared_step(learners[[k]], states[[k]], batch, designs[[k]])
+    results[k] <- list(shared_step(learners[[k]], states[[k]], batch, designs[[k]]))
   }
   if (any(online)) {
     results[online] <- stream_steps(learners[online], states[online], batch, designs[online])

@@ -8,7 +8,7 @@ chunked_append <- function(chunks, item) {
   repeat {
     items <- c(if (level <= length(chunks)) chunks[[level]], list(item))
     if (length(items) < chunk_length) {
-      chunks[[level]] <- items
+      chunks[level] <- list(items)
       return(chunks)
     }
     chunks[[level]] <- list()

@@ -71,12 +71,31 @@ std::vector<R_xlen_t> find_keys(SEXP bucket, SEXP keys, const std::vector<R_xlen
   return found;
 }
 
-SEXP make_record(const Rcpp::List& slots, R_xlen_t i) {
-  SEXP record = Rf_allocVector(VECSXP, slots.size());
-  for (R_xlen_t slot = 0; slot < slots.size(); ++slot) {
-    SET_VECTOR_ELT(record, slot, VECTOR_ELT(VECTOR_ELT(slots, slot), i));
+// States lie in memory in the order of their keys, and R touches each one that it puts in a list.
+// So records are made and read in that order, and not in that of their buckets.
+Rcpp::List make_records(const Rcpp::List& slots, R_xlen_t count) {
+  const std::vector<SEXP> columns(slots.begin(), slots.end());
+  const Rcpp::List records(count);
+  for (R_xlen_t i = 0; i < count; ++i) {
+    SEXP record = SET_VECTOR_ELT(records, i, Rf_allocVector(VECSXP, slots.size()));
+    R_xlen_t slot = 0;
+    for (SEXP column : columns) SET_VECTOR_ELT(record, slot++, VECTOR_ELT(column, i));
   }
-  return record;
+  return records;
+}
+
+// The record of each key, or null.
+std::vector<SEXP> find_records(SEXP store, SEXP keys) {
+  std::vector<SEXP> records(Rf_xlength(keys), nullptr);
+  for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
+    SEXP bucket = bucket_of(store, b);
+    if (bucket == R_NilValue) continue;
+    const std::vector<R_xlen_t> found = find_keys(bucket, keys, wanted);
+    for (Index i = 0; i < wanted.size(); ++i) {
+      if (found[i] >= 0) records[wanted[i]] = VECTOR_ELT(bucket, found[i]);
+    }
+  }
+  return records;
 }
 
 }  // namespace
@@ -84,23 +103,19 @@ SEXP make_record(const Rcpp::List& slots, R_xlen_t i) {
 // For each slot, a list with one element for each key; NULL for a key that is not in the store.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_store_get(SEXP store, SEXP keys, int slots) {
+  const std::vector<SEXP> records = find_records(store, keys);
   Rcpp::List result(slots);
+  std::vector<SEXP> columns(slots);
   for (int slot = 0; slot < slots; ++slot) {
-    SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, Rf_xlength(keys)));
+    columns[slot] = SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, Rf_xlength(keys)));
   }
-  for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
-    SEXP bucket = bucket_of(store, b);
-    if (bucket == R_NilValue) continue;
-    const std::vector<R_xlen_t> found = find_keys(bucket, keys, wanted);
-    for (Index i = 0; i < wanted.size(); ++i) {
-      if (found[i] < 0) continue;
-      SEXP record = VECTOR_ELT(bucket, found[i]);
-      require_intact(TYPEOF(record) == VECSXP && Rf_xlength(record) == slots);
-      require_intact(slots < 2 || Rf_xlength(VECTOR_ELT(record, 0)) > 0);
-      for (int slot = 0; slot < slots; ++slot) {
-        SET_VECTOR_ELT(VECTOR_ELT(result, slot), wanted[i], VECTOR_ELT(record, slot));
-      }
-    }
+  for (R_xlen_t i = 0; i < Rf_xlength(keys); ++i) {
+    SEXP record = records[i];
+    if (record == nullptr) continue;
+    require_intact(TYPEOF(record) == VECSXP && Rf_xlength(record) == slots);
+    require_intact(slots < 2 || Rf_xlength(VECTOR_ELT(record, 0)) > 0);
+    for (int slot = 0; slot < slots; ++slot)
+      SET_VECTOR_ELT(columns[slot], i, VECTOR_ELT(record, slot));
   }
   return result;
 }
@@ -111,6 +126,7 @@ Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
   for (SEXP slot : slots) {
     require_intact(TYPEOF(slot) == VECSXP && Rf_xlength(slot) == Rf_xlength(keys));
   }
+  const Rcpp::List records = make_records(slots, Rf_xlength(keys));
   Rcpp::List result(store == R_NilValue ? Rf_allocVector(VECSXP, kBuckets)
                                         : Rf_shallow_duplicate(store));
   for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
@@ -126,7 +142,7 @@ Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
     }
     for (Index i = 0; i < wanted.size(); ++i) {
       const R_xlen_t at = found[i] < 0 ? size++ : found[i];
-      SET_VECTOR_ELT(bucket, at, make_record(slots, wanted[i]));
+      SET_VECTOR_ELT(bucket, at, VECTOR_ELT(records, wanted[i]));
       SET_STRING_ELT(names, at, STRING_ELT(keys, wanted[i]));
     }
     Rf_setAttrib(bucket, R_NamesSymbol, names);

@@ -76,6 +76,9 @@
 #' @param range `NULL`, or two numbers that all forecasts are kept between, such as `c(0, Inf)`.
 #' @param guard `TRUE` or `FALSE`: whether to keep absurd forecasts out.
 #' @param name One string: what the results call the combination, in the column `model`.
+#' @param control Settings from [posl_control()]. The rules that go over the past again share the
+#'   quantiles among its `threads`. `distribute` is allowed, but there is no learner to send to the
+#'   workers, and the rule stays in this process. Neither changes a result.
 #' @return A combination of class `posl_combination`. It is plain R data that [saveRDS()] stores
 #'   whole. It keeps every forecast, since any outcome may yet be revised.
 #' @seealso [update()][update.posl_combination] to go on, [fitted()][fitted.posl_combination] for
@@ -97,7 +100,7 @@ combine_forecasts <- function(forecasts, outcomes = NULL, id = NULL, origin = "o
                               outcome = "outcome", as_of = NULL, ..., rule = rule_skill(),
                               pooling = pool_adaptive(), decay = NULL, loss = NULL,
                               intervals = NULL, range = NULL, guard = TRUE,
-                              name = "posl-ensemble") {
+                              name = "posl-ensemble", control = posl_control()) {
   check_no_dots(...)
   check_data(forecasts, "forecasts")
   if (!is.null(outcomes)) check_data(outcomes, "outcomes", empty = TRUE)
@@ -115,7 +118,7 @@ combine_forecasts <- function(forecasts, outcomes = NULL, id = NULL, origin = "o
     pooling = table_pooling(pooling, forecasts, columns), intervals = intervals,
     tau = if (!is.null(quantile) && !isTRUE(loss$any_level)) round(loss$tau, level_digits),
     range = check_range(range, loss), guard = check_flag(guard, "guard"),
-    name = check_string(name, "name")
+    name = check_string(name, "name"), threads = table_threads(control)
   ))
   spec$notation <- read$notation
   bind_intervals(intervals, loss, stream = TRUE)
@@ -211,6 +214,18 @@ check_roles <- function(columns) {
     stop_argument("id", "columns that no other argument names", id)
   }
   columns
+}
+
+table_threads <- function(control) {
+  check_part(control, "control", "posl_control", "posl_control()")
+  if (control$keep != "all" || !is.null(control$lateness)) {
+    stop_posl(
+      "unsupported", "A combination keeps every forecast, and takes outcomes however late.",
+      "Leave out `keep` and `lateness`.",
+      argument = "control"
+    )
+  }
+  control$threads
 }
 
 table_loss <- function(loss, quantile) {

@@ -39,7 +39,7 @@ task_settings <- function(weighting) {
   weighting$rule <- if (is_untrained(rule)) rule_skill(0) else mean_rule(rule)
   on_logits <- isTRUE(rule$logit)
   tau <- weighting$loss$tau %||% 0.5
-  c(rule_settings(weighting, 1), list(
+  c(rule_settings(weighting, weighting$threads), list(
     scores = normal_scores(tau), decays = weighting$decays,
     sharings = weighting$sharings, shares = weighting$pooling$shares,
     adapts = weighting$pooling$name == "adaptive",

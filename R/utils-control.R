@@ -24,7 +24,8 @@
 #'   Within it, [update()][update.posl_fit] takes late, corrected and repeated rows.
 #' @param bad_rows What to do with rows that cannot be used, such as those without a time or too far
 #'   back: `"stop"` with an error, or `"skip"` them with one warning.
-#' @return Settings for the `control` argument of [posl()].
+#' @return Settings for the `control` argument of [posl()], [super_learner()] and
+#'   [combine_forecasts()].
 #' @export
 #' @examples
 #' nile <- data.frame(flow = as.numeric(Nile))

@@ -23,7 +23,8 @@ combine_forecasts(
   intervals = NULL,
   range = NULL,
   guard = TRUE,
-  name = "posl-ensemble"
+  name = "posl-ensemble",
+  control = posl_control()
 )
 }
 \arguments{
@@ -66,6 +67,10 @@ every quantile. \code{loss_pinball(tau)} combines just the quantiles \code{tau}.
 \item{guard}{\code{TRUE} or \code{FALSE}: whether to keep absurd forecasts out.}
 
 \item{name}{One string: what the results call the combination, in the column \code{model}.}
+
+\item{control}{Settings from \code{\link[=posl_control]{posl_control()}}. The rules that go over the past again share the
+quantiles among its \code{threads}. \code{distribute} is allowed, but there is no learner to send to the
+workers, and the rule stays in this process. Neither changes a result.}
 }
 \value{
 A combination of class \code{posl_combination}. It is plain R data that \code{\link[=saveRDS]{saveRDS()}} stores

@@ -43,7 +43,8 @@ Within it, \link[=update.posl_fit]{update()} takes late, corrected and repeated 
 back: \code{"stop"} with an error, or \code{"skip"} them with one warning.}
 }
 \value{
-Settings for the \code{control} argument of \code{\link[=posl]{posl()}}.
+Settings for the \code{control} argument of \code{\link[=posl]{posl()}}, \code{\link[=super_learner]{super_learner()}} and
+\code{\link[=combine_forecasts]{combine_forecasts()}}.
 }
 \description{
 The option \code{posl.threads} sets the default number of threads. The rules use the widest vector

@@ -113,7 +113,7 @@ Rcpp::List core_task_rule(SEXP spec, SEXP batch, const Rcpp::List& blocks, SEXP 
   block.leanings = numbers_of(leanings);
   SEXP subjects = field(state, "subjects");
   SEXP groups = field(state, "groups");
-  Workers workers(1, Rcpp::checkUserInterrupt);
+  Workers workers(as_index(field(spec, "threads")), Rcpp::checkUserInterrupt);
   const TaskStates<Vector> next =
       run_tasks(settings, input,
                 {as_values(field(state, "population")), as_states(subjects), as_states(groups)},

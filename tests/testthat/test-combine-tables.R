@@ -325,3 +325,11 @@ test_that("pool_by() gives each group, or each quantile, one set of weights", {
   )
   expect_identical(vapply(poolings, sets, 0L), c(1L, 2L, 3L, 6L, 4L, 24L))
 })
+
+test_that("settings that mean nothing for a table are refused", {
+  hub <- make_hub()
+  for (control in list(posl_control(keep = "none"), posl_control(lateness = 2))) {
+    expect_error(combine_hub(hub, control = control), class = "posl_error_unsupported")
+  }
+  expect_error(combine_hub(hub, control = list(threads = 1)), class = "posl_error_argument")
+})

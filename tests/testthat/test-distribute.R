@@ -128,3 +128,20 @@ test_that("the seasonal defaults give the same results with workers", {
   }
   expect_identical(quietly(seasonal(TRUE)), quietly(seasonal(FALSE)))
 })
+
+test_that("a table gives the same results with workers, and on any number of threads", {
+  local_workers()
+  hub <- make_messy_hub(subjects = 30, tau = 1:9 / 10)
+  last <- hub$forecasts$origin == max(hub$forecasts$origin)
+  run <- function(rule, ...) {
+    early <- combine_hub(
+      hub,
+      forecasts = hub$forecasts[!last, ], rule = rule, control = posl_control(...)
+    )
+    fit <- update(early, hub$forecasts[last, ])
+    list(fitted(fit), weights(fit))
+  }
+  for (rule in list(rule_skill(), rule_boa(), rule_convex())) {
+    expect_identical(quietly(run(rule, 3, distribute = TRUE)), quietly(run(rule, 1)))
+  }
+})

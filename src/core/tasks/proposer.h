@@ -16,6 +16,7 @@ struct TaskSetup {
   std::vector<std::unique_ptr<Decay>> decays;
   Index models;  // by the end of the call
   Index horizons;
+  Workers& workers;
 };
 
 struct Origin {

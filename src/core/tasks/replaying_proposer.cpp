@@ -21,6 +21,29 @@ struct Copies {
   double tasks = 0;
 };
 
+// A lesson that waits to be learned, so that the threads can each take a level through many.
+struct Pending {
+  Lesson lesson;
+  std::vector<Copies*> pupils;
+};
+constexpr Index kMostPending = 64;
+// A copy's lesson costs about as much as this many rows of the cheapest stage.
+constexpr Index kLessonCost = 4;
+
+// The numbers with which one thread advises the copies.
+struct Scratch {
+  explicit Scratch(Index models) : x(models), awake(models), weights(models) {}
+
+  Advice advice_at(double time) {
+    const Index count = cover_sleepers(x.size(), x.data(), awake.data());
+    return {x.data(), awake.data(), count == x.size(), time};
+  }
+
+  Padded x;
+  Padded awake;
+  Padded weights;
+};
+
 class ReplayingProposer : public Proposer {
  public:
   ReplayingProposer(const TaskSetup& setup, const StoredStates& groups)
@@ -48,7 +71,8 @@ class ReplayingProposer : public Proposer {
       at = stale_.count(at->first[1]) > 0 ? copies_.erase(at) : std::next(at);
     }
     past.each_from(stale_.empty() ? std::nextafter(learned_to_, kInfinity) : -kInfinity,
-                   [this](const Lesson& lesson) { teach(lesson); });
+                   [this](const Lesson& lesson) { queue(lesson); });
+    teach_pending();
     learned_to_ = std::max(learned_to_, past.latest());
     stale_.clear();
     known_.clear();
@@ -97,7 +121,7 @@ class ReplayingProposer : public Proposer {
     contexts_.clear();
     learned_to_ = -kInfinity;
     prior_.assign(models, 1 / static_cast<double>(models));
-    x_ = awake_ = scratch_ = Padded(models);
+    scratch_ = Scratch(models);
     for (const auto& decay : setup_.decays) {
       for (const auto& loss : setup_.losses) {
         contexts_.push_back({*loss, prior_, nullptr, *decay, settings_.instructions});
@@ -114,44 +138,46 @@ class ReplayingProposer : public Proposer {
     return copies;
   }
 
-  // Of `x_` and `awake_`.
-  Advice advice_at(double time) {
-    const Index awake = cover_sleepers(x_.size(), x_.data(), awake_.data());
-    return {x_.data(), awake_.data(), awake == x_.size(), time};
-  }
-
-  // The copies that have yet to learn the lesson.
-  void find_pupils(const Lesson& lesson) {
-    pupils_.clear();
+  // Finds the copies that have yet to learn the lesson.
+  void queue(const Lesson& lesson) {
+    if (lesson.weight == 0) return;
+    Pending& next = pending_[queued_];
+    next.pupils.clear();
     for (const Key& kind : kinds_) {
       const Key key{kind[0], kind[1] * (lesson.group + 1), kind[2] * (lesson.horizon + 1)};
       if (lesson.stamp <= learned_to_ && stale_.count(key[1]) == 0) continue;
-      pupils_.push_back(&copies_of(key));
-      ++pupils_.back()->tasks;
+      next.pupils.push_back(&copies_of(key));
+      ++next.pupils.back()->tasks;
     }
+    if (next.pupils.empty()) return;
+    next.lesson = lesson;
+    if (++queued_ == kMostPending) teach_pending();
   }
 
-  void teach(const Lesson& lesson) {
-    if (lesson.weight == 0) return;
-    find_pupils(lesson);
+  void teach_pending() {
+    setup_.workers.run(levels_, kLessonCost * queued_ * levels_ * kinds_.size(), [this](Index q) {
+      Scratch scratch(prior_.size());
+      for (Index i = 0; i < queued_; ++i) teach(pending_[i], q, scratch);
+    });
+    queued_ = 0;
+  }
+
+  void teach(const Pending& pending, Index q, Scratch& scratch) const {
+    const Lesson& lesson = pending.lesson;
+    if (lesson.ranks[q] == 0) return;
+    setup_.workers.checkpoint();
     // Step sizes and penalties have units too, so where the loss allows it, the rule sees the task
     // in its own unit and not with a weight.
-    const std::string& loss = settings_.losses[0].name;
-    const bool squared = loss == "square";
-    const bool scales = squared || loss == "pinball" || loss == "absolute";
-    const double factor = !scales ? 1 : squared ? std::sqrt(lesson.weight) : lesson.weight;
-    for (Index q = 0; !pupils_.empty() && q < levels_; ++q) {
-      if (lesson.ranks[q] == 0) continue;
-      for (Index k = 0; k < x_.size(); ++k) {
-        const bool known = k < lesson.seen.models;
-        x_[k] = known ? factor * lesson.seen.x_at(q)[k] : 0;
-        awake_[k] = known ? lesson.seen.awake_at(q)[k] : 0;
-      }
-      const Advice advice = advice_at(lesson.stamp);
-      for (Copies* copies : pupils_) {
-        copies->by_level[q]->take_in(advice, factor * lesson.outcome, scales ? 1 : lesson.weight,
-                                     scratch_.data());
-      }
+    const double factor = !scales_ ? 1 : squared_ ? std::sqrt(lesson.weight) : lesson.weight;
+    for (Index k = 0; k < scratch.x.size(); ++k) {
+      const bool known = k < lesson.seen.models;
+      scratch.x[k] = known ? factor * lesson.seen.x_at(q)[k] : 0;
+      scratch.awake[k] = known ? lesson.seen.awake_at(q)[k] : 0;
+    }
+    const Advice advice = scratch.advice_at(lesson.stamp);
+    for (Copies* copies : pending.pupils) {
+      copies->by_level[q]->take_in(advice, factor * lesson.outcome, scales_ ? 1 : lesson.weight,
+                                   scratch.weights.data());
     }
   }
 
@@ -159,12 +185,12 @@ class ReplayingProposer : public Proposer {
   const Vector& weights_of(const Key& key) {
     Vector& weights = known_[{key, pattern_}];
     if (!weights.empty()) return weights;
-    std::fill(x_.begin(), x_.end(), 0.0);
-    std::copy(pattern_.begin(), pattern_.end(), awake_.begin());
-    const Advice advice = advice_at(origin_->now);
+    std::fill(scratch_.x.begin(), scratch_.x.end(), 0.0);
+    std::copy(pattern_.begin(), pattern_.end(), scratch_.awake.begin());
+    const Advice advice = scratch_.advice_at(origin_->now);
     for (const auto& rule : copies_of(key).by_level) {
-      rule->forecast(advice, scratch_.data());
-      for (const Index k : origin_->present) weights.push_back(scratch_[k]);
+      rule->forecast(advice, scratch_.weights.data());
+      for (const Index k : origin_->present) weights.push_back(scratch_.weights[k]);
     }
     return weights;
   }
@@ -214,6 +240,9 @@ class ReplayingProposer : public Proposer {
 
   const TaskSetup& setup_;
   const TaskSettings& settings_;
+  bool squared_ = settings_.losses[0].name == "square";
+  bool scales_ =
+      squared_ || settings_.losses[0].name == "pinball" || settings_.losses[0].name == "absolute";
   Index levels_;
   Index groups_;
   std::vector<Vector> kernels_;
@@ -229,11 +258,10 @@ class ReplayingProposer : public Proposer {
   Vector pattern_;                                  // which models the task has
   std::map<std::pair<Key, Vector>, Vector> known_;  // weights at this origin, by pattern
   std::vector<Vector> weights_;
-  std::vector<Copies*> pupils_;
+  std::vector<Pending> pending_ = std::vector<Pending>(kMostPending);
+  Index queued_ = 0;
   Vector blend_;
-  Padded x_;
-  Padded awake_;
-  Padded scratch_;
+  Scratch scratch_{0};
 };
 
 }  // namespace

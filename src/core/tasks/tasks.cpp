@@ -25,8 +25,8 @@ Notes layout_of(const TaskSettings& settings) {
   return {settings.levels(), settings.sharings.size() * variants};
 }
 
-TaskSetup setup_of(const TaskSettings& settings, const TaskInput& input) {
-  TaskSetup setup{settings, {}, {}, input.blocks.back().models, input.horizons.size()};
+TaskSetup setup_of(const TaskSettings& settings, const TaskInput& input, Workers& workers) {
+  TaskSetup setup{settings, {}, {}, input.blocks.back().models, input.horizons.size(), workers};
   for (const Spec& loss : settings.losses) setup.losses.push_back(LossRegistry::make(loss));
   for (const Spec& decay : settings.decays) setup.decays.push_back(DecayRegistry::make(decay));
   return setup;
@@ -57,7 +57,7 @@ class TaskStage {
         workers_(workers),
         layout_(layout_of(settings)),
         variants_(layout_.proposals / settings.sharings.size()),
-        setup_(setup_of(settings, input)),
+        setup_(setup_of(settings, input, workers)),
         crowd_(settings, layout_),
         past_(input, crowd_, setup_.losses, layout_),
         proposer_(has_sums(settings) ? skill_proposer(setup_, layout_, stored.groups)

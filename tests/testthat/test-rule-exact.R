@@ -132,3 +132,16 @@ test_that("the forecast is the candidates' forecasts times the weights", {
     expect_equal(fitted(fit), rowSums(candidates(fit) * weights(fit)), info = rule$label)
   }
 })
+
+test_that("a sleeper is charged the loss of the others' median, among ties and among many", {
+  for (experts in c(2, 5, 6, 40)) {
+    set.seed(experts)
+    y <- rnorm(200)
+    x <- matrix(round(y + rnorm(200 * experts)), 200)
+    awake <- cbind(1, matrix(rbinom(200 * (experts - 1), 1, 0.7), 200))
+    medians <- vapply(1:200, function(t) median(x[t, awake[t, ] == 1]), 0)
+    filled <- ifelse(awake == 1, x, medians)
+    asleep <- mixture(y, x, rule_convex(), awake = awake)
+    expect_equal(coef(asleep), coef(mixture(y, filled, rule_convex())), tolerance = 1e-6)
+  }
+})

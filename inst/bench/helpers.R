@@ -43,6 +43,44 @@ fit_icu <- function(icu, ...) {
   )
 }
 
+fit_icu_events <- function(icu) {
+  held_out <- icu$id %% 5 == 0
+  posl::posl(
+    map < 65 ~ lags(map, 1:3) + age, icu[held_out, ], "id", "minute", icu[!held_out, ],
+    loss = posl::loss_log()
+  )
+}
+
+fit_cases <- function(reports, ...) {
+  posl::posl(cases ~ lags(cases, 1:4), reports, "state", "time", ...)
+}
+
+simulate_panel <- function(subjects) {
+  set.seed(1)
+  posl::sim_panel(subjects, 100, 0.6)[c("id", "time", "y", "age")]
+}
+
+fit_simulated <- function(panel, ...) posl::posl(y ~ lags(y, 1:3) + age, panel, "id", "time", ...)
+
+# A function that forecasts and then learns the next row of each of 100 such subjects in turn.
+serve_rows <- function(fit) {
+  rows <- lapply(1:100, function(id) data.frame(id, time = 101, y = 0, age = 50))
+  force(fit)
+  function() {
+    for (row in rows) {
+      stats::predict(fit, row)
+      fit <- stats::update(fit, row)
+    }
+  }
+}
+
+# The same for 100 regressions on 100 rows.
+serve_lm <- function() {
+  rows <- as.data.frame(matrix(rnorm(500), 100))
+  row <- rows[1, ]
+  function() for (i in 1:100) stats::predict(stats::lm(V1 ~ V2 + V3 + V4 + V5, rows), row)
+}
+
 # Experts that are the outcome plus noise of different sizes.
 simulate_experts <- function(rows, experts) {
   set.seed(1)

@@ -13,11 +13,14 @@ if (has_peer("future") && has_peer("ranger")) {
   }
   warm <- lapply(c(TRUE, FALSE), forests, panel[panel$id <= 2 & panel$time <= 30, ])
   stopifnot(identical(fitted(warm[[1]]), fitted(warm[[2]])))
-  ours <- system.time(spread <- forests(TRUE))[["elapsed"]]
-  theirs <- system.time(local <- forests(FALSE))[["elapsed"]]
-  stopifnot(identical(fitted(spread), fitted(local)))
+  fits <- list()
+  times <- in_turns(
+    function() fits$spread <<- forests(TRUE), function() fits$local <<- forests(FALSE),
+    times = 3
+  )
+  stopifnot(identical(fitted(fits$spread), fitted(fits$local)))
   record(
-    "Forests, historical and individual", ours, "One process", theirs,
+    "Forests, historical and individual", times[1], "One process", times[2],
     at_least = 1.6, unit = "s"
   )
 
@@ -35,13 +38,14 @@ if (has_peer("future") && has_peer("ranger")) {
     time <- system.time(parts <- update(parts, read))[["elapsed"]]
     list(time = time, parts = parts)
   }
-  spread <- round_of(TRUE)
-  local <- round_of(FALSE)
+  rounds <- lapply(c(TRUE, FALSE, FALSE, TRUE), round_of)
+  spread <- rounds[[1]]
+  local <- rounds[[2]]
   stopifnot(identical(risk(spread$parts), risk(local$parts)))
   record(
-    "4 partitions of 10,000 subjects x 100", spread$time, "One process", local$time,
-    at_least = NA,
-    unit = "s"
+    "4 partitions of 10,000 subjects x 100", (spread$time + rounds[[4]]$time) / 2,
+    "One process", (local$time + rounds[[3]]$time) / 2,
+    at_least = NA, unit = "s"
   )
   record(
     "Sums that a partition exchanges", length(serialize(spread$parts$state$pooled, NULL)) / 1000,

@@ -1,22 +1,16 @@
 # The default posl() under other losses, beside the squared loss; and its cost on a long stream.
 quietly <- function(code) suppressWarnings(code, classes = "posl_warning_trouble")
 icu <- read_icu(data_folder())
-held_out <- icu$id %% 5 == 0
-events <- function() {
-  posl(
-    map < 65 ~ lags(map, 1:3) + age, icu[held_out, ], "id", "minute", icu[!held_out, ],
-    loss = loss_log()
-  )
-}
 times <- quietly(in_turns(
-  function() fit_icu(icu), function() fit_icu(icu, loss = loss_pinball(paper_quantiles)), events,
+  function() fit_icu(icu), function() fit_icu(icu, loss = loss_pinball(paper_quantiles)),
+  function() fit_icu_events(icu),
   times = 5
 ))
 record("The ICU task with 7 quantiles", times[2], "Squared loss", times[1], at_most = 6)
 record("The ICU task's events, log loss", times[3], "Squared loss", times[1], at_most = 3)
 
 reports <- read_hepatitis(data_folder())
-counts <- function(...) function() posl(cases ~ lags(cases, 1:4), reports, "state", "time", ...)
+counts <- function(...) function() fit_cases(reports, ...)
 times <- quietly(in_turns(counts(loss = loss_poisson()), counts(), times = 5))
 record("Hepatitis cases, Poisson loss", times[1], "Squared loss", times[2], at_most = 3)
 

@@ -1,8 +1,8 @@
 # Two threads beside one, which must give identical results.
-both <- function(task, run, at_least = 1.7, times = 11) {
+both <- function(task, run, times = 11) {
   stopifnot(identical(fitted(run(1)), fitted(run(2))))
   times <- in_turns(function() run(2), function() run(1), times = times)
-  record(task, times[1], "One thread", times[2], at_least = at_least)
+  record(task, times[1], "One thread", times[2], at_least = 1.7)
 }
 
 data <- simulate_experts(1e6, 10)
@@ -25,7 +25,7 @@ both("Exact weights, 1,000 x 99 quantiles x 10", times = 5, function(threads) {
   mixture(data$y[1:1000], experts[1:1000, , ], rule_convex(), loss_pinball(tau), threads = threads)
 })
 
-panel <- sim_panel(2000, 100, 0.6)
-both("posl(), 2,000 subjects x 100", at_least = NA, times = 5, function(threads) {
-  posl(y ~ lags(y, 1:3) + age, panel, "id", "time", control = posl_control(threads))
+panel <- simulate_panel(1e4)
+both("posl(), 10,000 subjects x 100", times = 3, function(threads) {
+  fit_simulated(panel, control = posl_control(threads))
 })

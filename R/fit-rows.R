@@ -68,7 +68,7 @@ read_checked_outcome <- function(spec, rows) {
 
 bounded_learners <- function(spec) {
   is_bounded <- function(learner) any(is.finite(learner$outcome_range))
-  remembered("bounded", spec, Filter(is_bounded, fit_learners(spec)))
+  memoised("bounded", spec, Filter(is_bounded, fit_learners(spec)))
 }
 
 # The rows' `weights`, or else those in the data's `column`, or NULL.

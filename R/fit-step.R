@@ -30,7 +30,7 @@ fit_step <- function(fit, rows, pass) {
 # quantiles `tau`, the code of each weighting's `groups`, whether all learners are `native`, and
 # whether one `tracks` the outcomes.
 step_plan <- function(spec) {
-  remembered("step", spec, list(
+  memoised("step", spec, list(
     specs = each_outcome(spec), first = first_targets(spec), tau = wanted_quantiles(spec$loss),
     groups = lapply(weightings(spec), function(weighting) weighting$pooling$by),
     native = all(gather(fit_learners(spec), "native")),

@@ -25,7 +25,7 @@ has_scale <- function(spec) spec$guard || "scaled" %in% spec$library$inputs
 # How records with these `counts` of slots are laid out: their `width`, and the places of each of
 # the `targets`' slots.
 record_layout <- function(spec, counts = NULL) {
-  remembered("records", list(spec, counts), {
+  memoised("records", list(spec, counts), {
     counts <- counts %||% target_slots(spec)
     part <- factor(rep.int(names(counts), counts), names(counts))
     targets <- lapply(seq_len(target_count(spec)) - 1L, function(before) {

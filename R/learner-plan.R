@@ -9,7 +9,7 @@
 #   sleeps  whether a learner without a fit gives no forecast
 learner_plan <- function(library, inputs) {
   designs <- lapply(inputs, function(input) input$features$design[c("columns", "order")])
-  remembered("learners", list(library, designs), new_learner_plan(library, designs))
+  memoised("learners", list(library, designs), new_learner_plan(library, designs))
 }
 
 new_learner_plan <- function(library, designs) {

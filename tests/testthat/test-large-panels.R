@@ -70,9 +70,9 @@ test_that("fits that take turns, and whose designs grow, do not share a plan", {
 
 test_that("a value is computed once for its key, and few are kept", {
   computed <- 0
-  square <- function(x) remembered("squares", x, (computed <<- computed + 1) * 0 + x^2)
+  square <- function(x) memoised("squares", x, (computed <<- computed + 1) * 0 + x^2)
   withr::defer(rm("squares", envir = memory))
   expect_identical(c(square(2), square(3), square(2), computed), c(4, 9, 4, 2))
   for (x in 1:100) square(x)
-  expect_length(memory$squares, remembered_values)
+  expect_length(memory$squares, memoised_values)
 })

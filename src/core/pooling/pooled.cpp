@@ -23,7 +23,7 @@ constexpr Index kTasksInABlock = 32;
 constexpr Index kPasses = 3;
 // A row here costs as much as many of the cheapest stage.
 constexpr Index kRowCost = 8;
-// What one pass changes at each row is kept this many bytes from what the others read.
+// Blocks lie this many bytes apart, so that a pass's writes do not slow another's reads.
 constexpr Index kCacheLine = 128;
 
 // What the passes hand on about the rows from `first`.
@@ -49,8 +49,6 @@ class PooledStage {
         view_size_(rule_->view_size()),
         population_(*rule_, setup_),
         subjects_(stored.subjects, workers, [this] { return SubjectState(*rule_, setup_); }),
-        sharing_(setup_, input),
-        writing_(setup_, input),
         regrets_(strengths_) {
     load(population_, stored.population);
     for (const Values state : stored.groups) {
@@ -113,9 +111,10 @@ class PooledStage {
     const SubjectRows lots = rows_of_tasks(personal, tasks);
     if (forecasting()) personal.weights.resize(personal.rows * strengths_ * candidates_);
     workers_.run(2 + tasks, kRowCost * personal.rows, [&](Index task) {
-      if (task == 0) return share(shared);
-      if (task == 1) return write(written);
+      if ((task == 0 ? shared : task == 1 ? written : personal).rows == 0) return;
       Workspace workspace(setup_, input_);
+      if (task == 0) return share_block(shared, workspace);
+      if (task == 1) return write_block(written, workspace);
       for (const Index i : lots.of(task - 2)) personalise(personal, personal.first + i, workspace);
     });
   }
@@ -140,41 +139,42 @@ class PooledStage {
   }
 
   // Where the group's view starts in the block's.
-  Index view_of(Block& block, Index g, Index row, bool for_row) {
+  Index view_of(Block& block, Index g, Index row, bool for_row, Workspace& workspace) {
     GroupRule& group = group_at(g, row);
     KnownView& known = known_views_[g];
     if (!for_row && known.tick == input_.tick[row]) return known.at;
     const Index at = block.views.size();
     block.views.resize(at + view_size_);
-    group.view(sharing_, for_row, {&block.views[at], view_size_});
+    group.view(workspace, for_row, {&block.views[at], view_size_});
     if (!for_row) known = {input_.tick[row], at};
     return at;
   }
 
-  void share(Block& block) {
-    if (block.rows == 0) return;
+  void share_block(Block& block, Workspace& workspace) {
     block.views.assign(view_size_, 0);
     block.view_of_row.assign(block.rows, 0);
     known_views_.assign(1 + groups_.size(), {});
-    for (Index i = 0; setup_.settings.shares && i < block.rows; ++i) share(block, block.first + i);
+    for (Index i = 0; setup_.settings.shares && i < block.rows; ++i)
+      share(block, block.first + i, workspace);
   }
 
-  void share(Block& block, Index row) {
+  void share(Block& block, Index row, Workspace& workspace) {
     workers_.checkpoint(row);
-    sharing_.read(row);
+    workspace.read(row);
     const bool grouped = !input_.setting_group.empty();
     if (forecasting()) {
-      const Index everyone = view_of(block, 0, row, false);
+      const Index everyone = view_of(block, 0, row, false, workspace);
       if (setup_.settings.horizon > 1) look_before_entry(row, weights_in_view(block, everyone));
       Index group = grouped ? input_.setting_group[row] : 0;
-      const Index usual = view_of(block, group, row, false);
+      const Index usual = view_of(block, group, row, false, workspace);
       if (block.views[usual] == 0) group = 0;
-      block.view_of_row[row - block.first] = view_of(block, group, row, sharing_.peculiar());
+      block.view_of_row[row - block.first] =
+          view_of(block, group, row, workspace.peculiar(), workspace);
     }
-    if (!teaches(row, sharing_)) return;
-    group_at(0, row).add(sharing_, input_.y[row], input_.weight[row]);
+    if (!teaches(row, workspace)) return;
+    group_at(0, row).add(workspace, input_.y[row], input_.weight[row]);
     if (grouped) {
-      group_at(input_.learning_group[row], row).add(sharing_, input_.y[row], input_.weight[row]);
+      group_at(input_.learning_group[row], row).add(workspace, input_.y[row], input_.weight[row]);
     }
   }
 
@@ -213,21 +213,22 @@ class PooledStage {
   }
 
   // Leaves the blend in the first strength's place.
-  void blend_strengths(Index row, Output weights) {
+  void blend_strengths(Index row, Output weights, const Workspace& workspace) {
     Anchored& choice = subject_of(row).shares;
     population_.strengths.move_to(input_.tick[row], input_.stamp[row]);
     if (input_.sets_weights[row] != 0 || choice.empty()) {
-      if (std::exchange(shares_at_, input_.tick[row]) != input_.tick[row]) {
-        population_.strengths.share(writing_.rule && writing_.rule->discrete(), shares_);
+      if (shares_at_ != input_.tick[row]) {
+        shares_at_ = input_.tick[row];
+        population_.strengths.share(workspace.rule && workspace.rule->discrete(), shares_);
       }
       std::copy(shares_.begin(), shares_.end(),
                 choice.push(input_.age[row], input_.weights_age[row]).begin());
     }
     const Values shares = choice.use(input_.weights_age[row]);
     const auto loss = [&](Index strength) {
-      return setup_.loss->value(writing_.forecast(under(weights, strength)), input_.y[row]);
+      return setup_.loss->value(workspace.forecast(under(weights, strength)), input_.y[row]);
     };
-    const bool scoring = teaches(row, writing_);
+    const bool scoring = teaches(row, workspace);
     for (Index strength = 0; scoring && strength < strengths_; ++strength)
       regrets_[strength] = loss(strength);
     // Counting from the least of the strengths' weights keeps the blend exact where they agree, and
@@ -248,13 +249,13 @@ class PooledStage {
     population_.strengths.score(regrets_);
   }
 
-  void write(Block& block) {
+  void write_block(Block& block, Workspace& workspace) {
     for (Index row = block.first; forecasting() && row < block.first + block.rows; ++row) {
-      writing_.read(row);
-      if (strengths_ > 1) blend_strengths(row, weights_of(block, row));
+      workspace.read(row);
+      if (strengths_ > 1) blend_strengths(row, weights_of(block, row), workspace);
       const Output weights = under(weights_of(block, row), 0);
       input_.stand_ins.hand_over(row, weights);
-      output_.forecast[row] = writing_.forecast(weights);
+      output_.forecast[row] = workspace.forecast(weights);
       for (Index k = 0; k < candidates_; ++k) output_.weights[k][row] = weights[k];
     }
   }
@@ -272,9 +273,7 @@ class PooledStage {
   std::vector<std::unique_ptr<GroupRule>> groups_;
   SubjectStates<SubjectState> subjects_;
 
-  alignas(kCacheLine) Workspace sharing_;  // this and the next are the first pass's
   std::vector<KnownView> known_views_;
-  alignas(kCacheLine) Workspace writing_;  // and the rest are the third's
   Vector regrets_;
   Vector shares_ = Vector(strengths_);  // of the strengths, in the tick shares_at_
   double shares_at_ = -kInfinity;

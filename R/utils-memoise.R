@@ -4,11 +4,11 @@
 memory <- new.env(parent = emptyenv())
 
 # Enough for the targets of a fit with a dozen horizons, or for a few fits that take turns.
-remembered_values <- 16L
+memoised_values <- 16L
 
 # `value`, which is only computed if the same `key` has not lately come under this `name`. It must
 # follow from the key alone.
-remembered <- function(name, key, value) {
+memoised <- function(name, key, value) {
   entries <- memory[[name]]
   for (entry in entries) {
     if (identical(entry$key, key, num.eq = FALSE, ignore.srcref = FALSE)) {
@@ -18,6 +18,6 @@ remembered <- function(name, key, value) {
     }
   }
   entry <- list2env(list(key = key, value = value), parent = emptyenv())
-  memory[[name]] <- c(entry, utils::head(entries, remembered_values - 1L))
+  memory[[name]] <- c(entry, utils::head(entries, memoised_values - 1L))
   value
 }

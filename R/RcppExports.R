@@ -9,68 +9,40 @@ core_unusable <- function(numbers) {
     .Call(`_posl_core_unusable`, numbers)
 }
 
-core_with_unusable <- function(forecasts) {
-    .Call(`_posl_core_with_unusable`, forecasts)
-}
-
-core_within_limits <- function(columns, lower_limits, upper_limits) {
-    .Call(`_posl_core_within_limits`, columns, lower_limits, upper_limits)
-}
-
 core_are_null <- function(list) {
     .Call(`_posl_core_are_null`, list)
 }
 
-core_widen_heap <- function(numbers) {
-    invisible(.Call(`_posl_core_widen_heap`, numbers))
+core_is_sound <- function(spec, state) {
+    .Call(`_posl_core_is_sound`, spec, state)
 }
 
-core_look_back <- function(rows, states, sources, summaries) {
-    .Call(`_posl_core_look_back`, rows, states, sources, summaries)
-}
-
-core_carry_forward <- function(rows, states, columns) {
-    .Call(`_posl_core_carry_forward`, rows, states, columns)
+core_design_columns <- function(plan, rows) {
+    .Call(`_posl_core_design_columns`, plan, rows)
 }
 
 core_peer_means <- function(rows, state, peers) {
     .Call(`_posl_core_peer_means`, rows, state, peers)
 }
 
-core_scaled_features <- function(rows, states, scaling, terms, kinds) {
-    .Call(`_posl_core_scaled_features`, rows, states, scaling, terms, kinds)
+core_corridors <- function(subjects, subject, steps) {
+    .Call(`_posl_core_corridors`, subjects, subject, steps)
 }
 
-core_scaled_changes <- function(outcomes, weights, origin, horizon) {
-    .Call(`_posl_core_scaled_changes`, outcomes, weights, origin, horizon)
-}
-
-core_guard_outcome <- function(rows, population, subjects, guarded) {
-    .Call(`_posl_core_guard_outcome`, rows, population, subjects, guarded)
-}
-
-core_guard_covariates <- function(rows, population, subjects, columns) {
-    .Call(`_posl_core_guard_covariates`, rows, population, subjects, columns)
-}
-
-core_corridors <- function(population, subjects, subject, steps) {
-    .Call(`_posl_core_corridors`, population, subjects, subject, steps)
-}
-
-core_trim <- function(rows, jobs, scaling, settings) {
-    .Call(`_posl_core_trim`, rows, jobs, scaling, settings)
+core_seen_range <- function(range, seen, y) {
+    .Call(`_posl_core_seen_range`, range, seen, y)
 }
 
 core_widen_trim <- function(from, to, population, subjects) {
     .Call(`_posl_core_widen_trim`, from, to, population, subjects)
 }
 
-core_hedge <- function(rows, population, subjects, weight, lead) {
-    .Call(`_posl_core_hedge`, rows, population, subjects, weight, lead)
+core_intervals <- function(rows, plan, state, subjects, instructions) {
+    .Call(`_posl_core_intervals`, rows, plan, state, subjects, instructions)
 }
 
-core_calibrate <- function(rows, jobs, instructions) {
-    .Call(`_posl_core_calibrate`, rows, jobs, instructions)
+core_nested_bounds <- function(bounds) {
+    .Call(`_posl_core_nested_bounds`, bounds)
 }
 
 core_sort_rows <- function(forecasts, order, threads) {
@@ -81,12 +53,16 @@ core_schedule <- function(rows, schedule, progress) {
     .Call(`_posl_core_schedule`, rows, schedule, progress)
 }
 
-core_pooled_learn <- function(rows, state, spec, design, cuts) {
-    .Call(`_posl_core_pooled_learn`, rows, state, spec, design, cuts)
+core_history_folds <- function(subject, subjects) {
+    .Call(`_posl_core_history_folds`, subject, subjects)
 }
 
-core_pooled_cross_fit <- function(rows, spec, design, folds) {
-    .Call(`_posl_core_pooled_cross_fit`, rows, spec, design, folds)
+core_shared_step <- function(rows, state, learner, design) {
+    .Call(`_posl_core_shared_step`, rows, state, learner, design)
+}
+
+core_fit_least_squares <- function(rows, spec, design) {
+    .Call(`_posl_core_fit_least_squares`, rows, spec, design)
 }
 
 core_fit_glm <- function(examples, spec, design) {
@@ -101,8 +77,8 @@ core_individual <- function(rows, states, spec, design, start) {
     .Call(`_posl_core_individual`, rows, states, spec, design, start)
 }
 
-core_stream <- function(rows, jobs) {
-    .Call(`_posl_core_stream`, rows, jobs)
+core_online_model <- function(rows, spec, design, model) {
+    .Call(`_posl_core_online_model`, rows, spec, design, model)
 }
 
 core_grow <- function(spec, state, losses, made) {
@@ -117,16 +93,12 @@ core_loss <- function(spec, forecasts, outcomes, gradient) {
     .Call(`_posl_core_loss`, spec, forecasts, outcomes, gradient)
 }
 
-core_risk_totals <- function(spec, outcomes, row_weights, forecasts, shares, threads) {
-    .Call(`_posl_core_risk_totals`, spec, outcomes, row_weights, forecasts, shares, threads)
+core_risk_totals <- function(weights, losses, shares, groups) {
+    .Call(`_posl_core_risk_totals`, weights, losses, shares, groups)
 }
 
-core_last_values <- function(rows, states) {
-    .Call(`_posl_core_last_values`, rows, states)
-}
-
-core_relative_sums <- function(rows, spec, forecasts, sums) {
-    .Call(`_posl_core_relative_sums`, rows, spec, forecasts, sums)
+core_probabilities <- function(scores, least) {
+    .Call(`_posl_core_probabilities`, scores, least)
 }
 
 core_logit <- function(forecasts, lower, upper) {
@@ -157,20 +129,20 @@ core_times_increase <- function(times, subjects, last_times) {
     .Call(`_posl_core_times_increase`, times, subjects, last_times)
 }
 
-core_number_ticks <- function(times, state, latest) {
-    .Call(`_posl_core_number_ticks`, times, state, latest)
-}
-
 core_read_clocks <- function(states) {
     .Call(`_posl_core_read_clocks`, states)
 }
 
-core_held_origins <- function(states) {
-    .Call(`_posl_core_held_origins`, states)
+core_last_observed <- function(store, keys, width, slots) {
+    .Call(`_posl_core_last_observed`, store, keys, width, slots)
 }
 
-core_advance_clocks <- function(rows, states, horizons, timed) {
-    .Call(`_posl_core_advance_clocks`, rows, states, horizons, timed)
+core_held_origins <- function(states, cv, start) {
+    .Call(`_posl_core_held_origins`, states, cv, start)
+}
+
+core_plain_rows <- function(data, reader, state, trouble, learned) {
+    .Call(`_posl_core_plain_rows`, data, reader, state, trouble, learned)
 }
 
 core_process_fit <- function(spec, sequences, outcomes, id, threads) {
@@ -187,14 +159,6 @@ core_process_describe <- function(spec, model, outcomes) {
 
 core_gp_likelihood <- function(spec, sequences, outcomes, shift) {
     .Call(`_posl_core_gp_likelihood`, spec, sequences, outcomes, shift)
-}
-
-core_keep_recent <- function(rows, states, count) {
-    .Call(`_posl_core_keep_recent`, rows, states, count)
-}
-
-core_keep_observed <- function(rows, states) {
-    .Call(`_posl_core_keep_observed`, rows, states)
 }
 
 core_pooled_rule <- function(rows, jobs, spec, forecasting) {
@@ -251,6 +215,18 @@ core_follow_series <- function(rows, states, spec, moves_on) {
 
 core_series_growth <- function(spec, states, subject, steps) {
     .Call(`_posl_core_series_growth`, spec, states, subject, steps)
+}
+
+core_step <- function(parts, rows, pass, settings) {
+    .Call(`_posl_core_step`, parts, rows, pass, settings)
+}
+
+core_part_plan <- function(plan) {
+    .Call(`_posl_core_part_plan`, plan)
+}
+
+core_wiring <- function(wiring) {
+    .Call(`_posl_core_wiring`, wiring)
 }
 
 core_store_get <- function(store, keys, slots) {

@@ -21,25 +21,19 @@ check_design_width <- function(width, variable = NULL) {
   )
 }
 
-new_design <- function(variables) {
-  shapes <- vapply(variables, variable_shape, 0L)
-  list(shapes = shapes, numeric = shapes > 0, columns = NULL, order = integer())
+# `variables` are those that R has evaluated.
+new_design <- function(plan, variables) {
+  shapes <- vapply(plan$variables, function(variable) {
+    if (is.symbol(variable$code)) length(variable$summaries[[1]]) else 1L
+  }, 0L)
+  shapes[names(variables)] <- vapply(variables, variable_shape, 0L)
+  list(shapes = shapes, columns = NULL, order = integer())
 }
 
-# A block of a batch has numeric `values`. With `levels`, a row's values go in the columns of the
-# level that its `code` points to, and its other columns are 0.
-term_block <- function(variables, products) {
-  if (length(variables) == 1 && is.list(variables[[1]])) {
-    return(list(values = variables[[1]]))
-  }
-  numeric <- vapply(variables, is.list, NA)
-  width <- prod(lengths(variables[numeric]))
-  check_design_width(width)
-  block <- list(values = product_columns(variables[numeric], products))
-  if (all(numeric)) {
-    return(block)
-  }
-  factors <- variables[!numeric]
+# One of a layout's `factors`, with the `levels` that the rows have. A row's values go in the
+# columns of the level that its `code` points to, and its other columns are 0.
+level_block <- function(block, variables) {
+  factors <- variables[block$labels]
   code <- 1
   labels <- NULL
   for (name in names(factors)) {
@@ -47,12 +41,12 @@ term_block <- function(variables, products) {
     distinct <- unique(text)
     combined <- (code - 1) * length(distinct) + match(text, distinct)
     first <- which(!duplicated(combined))
-    check_design_width(width * length(first), name)
+    check_design_width(max(length(block$values), 1) * length(first), name)
     own <- paste0(name, ifelse(is.na(text[first]), "<NA>", text[first]))
     labels <- if (is.null(labels)) own else paste(labels[code[first]], own, sep = ":")
     code <- match(combined, combined[first])
   }
-  declared <- if (length(variables) == 1) levels(factors[[1]])
+  declared <- if (length(factors) == 1 && is.null(block$values)) levels(factors[[1]])
   check_design_width(length(declared), names(factors)[1])
   c(block, list(
     code = code, levels = labels, is_factor = TRUE,
@@ -61,29 +55,9 @@ term_block <- function(variables, products) {
   ))
 }
 
-# `products` remembers the columns, since `a:b:c` is mostly found beside `a:b`.
-product_columns <- function(variables, products) {
-  n <- length(variables)
-  if (n < 2) {
-    return(variables[1][[1]])
-  }
-  key <- paste(names(variables), collapse = ":")
-  products[[key]] <- products[[key]] %||%
-    cross_columns(product_columns(variables[-n], products), variables[[n]])
-}
-
-cross_columns <- function(left, right) {
-  i <- rep(seq_along(left), times = length(right))
-  j <- rep(seq_along(right), each = length(left))
-  stats::setNames(Map(`*`, left[i], right[j]), paste(names(left)[i], names(right)[j], sep = ":"))
-}
-
-indicator_block <- function(flag) {
-  list(code = flag, levels = if (any(flag)) "" else character(), is_factor = FALSE)
-}
-
-extend_design <- function(design, blocks, batch) {
-  columns <- check_table(design$columns %||% first_columns(blocks), 7)
+# The design with a column for each level of the `blocks`. `tick` has one for each of the `rows`.
+with_levels <- function(design, blocks, rows, tick) {
+  columns <- design$columns %||% first_columns(blocks)
   fresh <- list()
   for (name in names(blocks)) {
     block <- blocks[[name]]
@@ -91,20 +65,28 @@ extend_design <- function(design, blocks, batch) {
     mine <- columns$block == name
     unseen <- which(!block$levels %in% columns$level[mine & columns$seen])
     if (length(unseen) == 0) next
-    if (block$is_factor && batch$experienced && !block$foreseen) {
+    if (rows$experienced && !block$foreseen) {
       what <- sprintf("`%s` has a level not seen before, which starts without an effect", name)
-      note_trouble(batch, what, which(block$code %in% unseen))
+      note_trouble(rows, what, which(block$code %in% unseen))
     }
     columns$seen[mine & columns$level %in% block$levels] <- TRUE
     new <- unseen[!block$levels[unseen] %in% columns$level[mine]]
-    first <- match(new, block$code)
-    fresh[[name]] <- level_columns(name, block, block$levels[new], first)
+    fresh[[name]] <- level_columns(name, block, block$levels[new], tick[match(new, block$code)])
   }
+  with_design_columns(design, columns, fresh)
+}
+
+# The same for indicators. `ticks` has the first at which each that the layout watches was set.
+with_indicators <- function(design, features, ticks) {
+  met <- names(design_layout(features, design)$watched)[!is.na(ticks)]
+  fresh <- Map(level_columns, met, list(list()), "", ticks[!is.na(ticks)])
+  with_design_columns(design, design$columns, fresh)
+}
+
+with_design_columns <- function(design, columns, fresh) {
   if (length(fresh) > 0) {
     fresh <- bind_fields(fresh)
-    fresh <- lapply(fresh, `[`, order(fresh$tick))
-    fresh$tick <- batch$tick[fresh$tick]
-    columns <- bind_fields(list(columns, fresh))
+    columns <- bind_fields(list(columns, lapply(fresh, `[`, order(fresh$tick))))
   }
   check_design_width(length(columns$name))
   if (length(columns$name) != length(design$order)) {
@@ -118,7 +100,7 @@ extend_design <- function(design, blocks, batch) {
 }
 
 first_columns <- function(blocks) {
-  measured <- vapply(blocks, function(block) is.null(block$code), NA)
+  measured <- vapply(blocks, `[[`, NA, "measured")
   tables <- lapply(names(blocks)[order(!measured)], function(name) {
     block <- blocks[[name]]
     table <- level_columns(name, block, if (measured[[name]]) NA else block$declared, 0)
@@ -128,9 +110,8 @@ first_columns <- function(blocks) {
   bind_fields(c(list(level_columns("", list(), NULL, 0)), tables))
 }
 
-# `first` is the row of each level's first appearance, which stands in for the tick until the new
-# columns are sorted.
-level_columns <- function(name, block, levels, first) {
+# `tick` is that of each level's first appearance.
+level_columns <- function(name, block, levels, tick) {
   parts <- max(length(block$values), 1)
   level <- rep(as.character(levels), each = parts)
   part <- rep(seq_len(parts), length(levels))
@@ -141,30 +122,10 @@ level_columns <- function(name, block, levels, first) {
   is_factor <- isTRUE(block$is_factor) && is.null(block$values)
   list(
     block = rep(name, length(level)), level = level, part = part, name = labels,
-    tick = rep_len(rep(as.double(first), each = parts), length(level)),
+    tick = rep_len(rep(as.double(tick), each = parts), length(level)),
     seen = rep(TRUE, length(level)),
     factor = rep(if (is_factor) name else NA_character_, length(level))
   )
-}
-
-design_columns <- function(design, blocks) {
-  columns <- design$columns
-  x <- blocks[columns$block]
-  for (j in seq_along(x)) {
-    block <- x[[j]]
-    x[[j]] <- if (is.na(columns$level[j])) {
-      # A variable that became text has no values; see variable_as_text().
-      block$values[[columns$part[j]]] %||% rep(NA_real_, length(block$code))
-    } else {
-      level_column(block, columns$level[j], columns$part[j])
-    }
-  }
-  `names<-`(x, NULL)
-}
-
-level_column <- function(block, level, part) {
-  here <- block$code == match(level, block$levels, nomatch = -1L)
-  if (is.null(block$values)) as.double(here) else replace(block$values[[part]], !here, 0)
 }
 
 # The part of the design that one learner, or rule, sees.

@@ -5,11 +5,14 @@ usable_numbers <- function(x, rows, label, excused = FALSE) {
   x <- as.double(x)
   bad <- core_unusable(x)
   if (length(bad) > 0) {
-    what <- sprintf("`%s` is not finite, and counts as missing", label)
-    note_trouble(rows, what, setdiff(bad, which(excused)))
+    note_not_finite(rows, label, setdiff(bad, which(excused)))
     x[bad] <- NA
   }
   x
+}
+
+note_not_finite <- function(rows, label, at) {
+  note_trouble(rows, sprintf("`%s` is not finite, and counts as missing", label), at)
 }
 
 numeric_column <- function(code, rows, objects, class, what) {
@@ -72,14 +75,17 @@ read_outcome <- function(plan, rows) {
   numeric_column(plan$outcome, rows, plan$objects, "outcome_type", "The outcome")
 }
 
-# The outcomes in `rows` stand for themselves, so that they can be withheld, or be forecasts.
-read_sources <- function(plan, rows) {
-  Map(function(code, outcome) {
-    if (!is.na(outcome)) {
-      return(rows$y[[outcome]])
-    }
-    numeric_column(code, rows, plan$objects, "column_type", "The lagged or summarised variable")
-  }, plan$sources, source_outcomes(plan))
+# For each source of a feature_plan(): its values, or NULL if it is an outcome. Those in `rows`
+# stand for themselves, so that they can be withheld, or be forecasts.
+read_sources <- function(features, rows) {
+  plan <- features$plan
+  sources <- vector("list", length(plan$sources))
+  for (j in features$given) {
+    sources[[j]] <- numeric_column(
+      plan$sources[[j]], rows, plan$objects, "column_type", "The lagged or summarised variable"
+    )
+  }
+  sources
 }
 
 # For each source, the number of the outcome that it is, or NA.

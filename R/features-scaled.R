@@ -22,15 +22,14 @@ scaled_terms <- function(planner, blocks) {
   }, 0L)
 }
 
-# Returns the `subjects`' states; each row's `level`, `scale` and `usual` scale as of its origin;
-# and a `design` and its columns `x`, as features_step() does.
-scaled_step <- function(subjects, batch, scaling, features, plan) {
-  columns <- features$design$columns
+# The `design` of the scaled columns, and the `terms` of the first design that they are made from,
+# with their `kinds`.
+scaled_design <- function(first, plan) {
+  columns <- first$columns
   terms <- which(columns$block %in% names(plan$scaled_terms))
   # The last outcome is the level itself.
   terms <- terms[columns$name[terms] != paste0(code_text(plan$outcome), "_lag1")]
   kinds <- unname(plan$scaled_terms[columns$block[terms]])
-  result <- core_scaled_features(batch, subjects, scaling, features$x[terms], kinds)
   owner <- rep(terms, 1 + (kinds == 0))
   block <- c(scaled_blocks, c("terms", "seasons")[1 + columns$block[owner] %in% plan$season_terms])
   unknown <- rep(NA_character_, length(block))
@@ -39,12 +38,7 @@ scaled_step <- function(subjects, batch, scaling, features, plan) {
       block = block, level = rep("", length(block)), name = block, factor = unknown,
       tick = c(numeric(length(scaled_blocks)), columns$tick[owner])
     ),
-    order = c(
-      seq_along(scaled_blocks), length(scaled_blocks) + order(match(owner, features$design$order))
-    )
+    order = c(seq_along(scaled_blocks), length(scaled_blocks) + order(match(owner, first$order)))
   )
-  list(
-    subjects = result$states, level = result$level, scale = result$scale, usual = result$usual,
-    design = design, x = result$x
-  )
+  list(design = design, terms = terms, kinds = kinds)
 }

@@ -1,81 +1,94 @@
-# The feature stage: from a batch to the columns that learners see.
+# R's part of the feature stage: it evaluates the formula's code, and keeps the design. The core
+# makes the summaries of the past, and the columns; see src/core/step/features.h.
+
+# What follows from the formula's `plan` alone. `lender` is that of the fit which its learners
+# joined.
 #
-# `subjects` holds two lists with a state for each subject: its readings, and its last covariates.
-# What the summaries of peers remember is kept with the design. `sources` are the variables that are
-# looked back at, and `summaries` those of the plan's that were computed elsewhere.
-#
-# With the `clean` outcomes, the other variables are guarded too. `subjects` then has two more lists
-# for that, and the design keeps what the guard knows of the population.
-features_step <- function(design, subjects, batch, plan, sources = list(), clean = NULL,
-                          summaries = list()) {
-  guards <- design$guards %||% list(NULL, NULL)
-  guarded <- function(columns, i) {
-    result <- guard_columns(guards[[i]], subjects[[2 + i]], batch, columns)
-    guards[i] <<- list(result$state)
-    subjects[[2 + i]] <<- result$subjects
-    result$columns
-  }
-  if (!is.null(clean)) {
-    outcome <- source_outcomes(plan)
-    sources[!is.na(outcome)] <- clean[outcome[!is.na(outcome)]]
-    sources[is.na(outcome)] <- guarded(sources[is.na(outcome)], 1)
-  }
-  wanted <- plan$summaries[!names(plan$summaries) %in% names(summaries)]
-  kinds <- as.character(gather(wanted, "name"))
-  of_peers <- kinds == "peers"
-  of_time <- kinds == "fourier" | kinds == "calendar"
-  own <- !of_peers & !of_time
-  if (any(own)) {
-    if (is.null(batch$slot) && any(startsWith(kinds, "seasonal"))) {
-      batch$slot <- time_slots(batch$time, plan$index)
-    }
-    past <- core_look_back(batch, subjects[[1]], sources, wanted[own])
-    subjects[[1]] <- past$states
-    summaries <- c(summaries, stats::setNames(past$values, names(wanted)[own]))
-  }
-  if (any(of_time)) {
-    summaries <- c(summaries, lapply(wanted[of_time], time_column, batch, plan$index))
-  }
-  peers <- lapply(stats::setNames(nm = names(wanted)[of_peers]), function(label) {
-    peer_step(design$peers[[label]], wanted[[label]], batch, sources, plan$objects)
-  })
-  summaries <- c(summaries, pluck(peers, "values"))
-  variables <- Map(
-    evaluate_variable, plan$variables, names(plan$variables),
-    MoreArgs = list(batch = batch, summaries = summaries, objects = plan$objects)
+#   evaluated  the variables that R computes. The others are summaries, or plain arithmetic on them
+#   of_time    the summaries that follow from the row's time; `peers` are the others that R computes
+#   hosted     whether R needs any of the core's results for that
+#   seasonal   whether a summary goes by slot
+#   given      the sources that are not outcomes
+feature_plan <- function(plan, lender = NULL) {
+  kinds <- as.character(gather(plan$summaries, "name"))
+  labels <- as.character(names(plan$summaries))
+  of_time <- kinds %in% c("fourier", "calendar")
+  lent <- ifelse(of_time, 0L, match(labels, names(lender$summaries), 0L))
+  peers <- kinds == "peers" & lent == 0
+  in_core <- vapply(plan$variables, function(variable) {
+    of_summaries <- is.symbol(variable$code) && !is.null(variable$summaries)
+    numeric <- !any(unlist(variable$summaries) %in% labels[kinds == "calendar"])
+    !is.null(variable$plain) || (of_summaries && numeric)
+  }, NA)
+  evaluated <- plan$variables[!in_core]
+  outcome <- source_outcomes(plan)
+  summaries <- Map(function(summary, maker, lent) {
+    list(maker = maker, spec = if (maker == 1) summary, place = max(1, lent %||% summary$source))
+  }, plan$summaries, ifelse(of_time | peers, 3, 1 + (lent > 0)), lapply(lent, Find, f = identity))
+  list(
+    plan = plan, evaluated = evaluated, of_time = labels[of_time], peers = labels[peers],
+    hosted = any(peers, !gather(evaluated, "summaries") %in% labels[of_time]),
+    seasonal = any(startsWith(kinds, "seasonal")), given = which(is.na(outcome)),
+    numeric = labels[peers | kinds == "fourier"],
+    core = list(sources = replace(outcome, is.na(outcome), 0L), summaries = summaries)
   )
-  design <- design %||% new_design(variables)
-  design$peers <- if (any(of_peers)) pluck(peers, "state")
-  late <- variables[design$late]
-  variables[design$late] <- list(list(rep(NA_real_, length(batch$row))))
-  variables <- Map(conform_variable, variables, design$shapes, names(variables), list(batch))
+}
 
-  current <- which(vapply(plan$variables, function(v) is.null(v$summaries), NA) & design$numeric)
-  absent <- lapply(variables[current], function(columns) is.na(Reduce(`+`, columns)))
-  if (length(current) > 0) {
-    columns <- unlist(unname(variables[current]), recursive = FALSE)
-    if (!is.null(clean)) columns <- guarded(columns, 2)
-    carried <- core_carry_forward(batch, subjects[[2]], unname(columns))
-    subjects[[2]] <- carried$states
-    owner <- rep(current, lengths(variables[current]))
-    for (v in current) variables[[v]][] <- carried$values[owner == v]
+# The `variables` that R evaluates, and the numeric `summaries` that it makes, in their places.
+# `summaries` are the core's and those of peers, if the features are hosted.
+read_variables <- function(features, rows, summaries = list()) {
+  plan <- features$plan
+  for (label in features$of_time) {
+    summaries[[label]] <- time_column(plan$summaries[[label]], rows, plan$index)
   }
-
-  variables[design$late] <- late
-  absent[design$late] <- NULL
-  products <- new.env(parent = emptyenv())
-  blocks <- lapply(plan$blocks, function(block) {
-    switch(block$type,
-      term = term_block(variables[block$variables], products),
-      missing = indicator_block(absent[[block$variable]] %||% FALSE),
-      none = indicator_block(is.na(summaries[[block$summary]])),
-      gap = indicator_block(summaries[[block$summary]] %in% 1)
+  variables <- features$evaluated
+  for (j in seq_along(variables)) {
+    variables[[j]] <- evaluate_variable(
+      variables[[j]], names(variables)[j], rows, summaries, plan$objects
     )
-  })
-  design <- extend_design(design, blocks, batch)
-  if (!is.null(clean)) design$guards <- guards
-  x <- design_columns(design, blocks)
-  list(design = design, subjects = subjects, x = x, summaries = summaries)
+  }
+  own <- if (length(features$numeric) > 0) summaries[features$numeric][names(plan$summaries)]
+  list(variables = variables, summaries = own)
+}
+
+# The `design` with all levels of the variables that were `read`, and what the `core` makes its
+# columns from. Each row's `tick` is only computed if a level is new.
+design_step <- function(design, features, read, rows, tick) {
+  variables <- read$variables
+  design <- design %||% new_design(features$plan, variables)
+  given <- list()
+  for (label in names(variables)) {
+    if (any(design$late == label)) {
+      given <- c(given, list(rep(NA_real_, length(rows$row))))
+      next
+    }
+    value <- conform_variable(variables[[label]], design$shapes[[label]], label, rows)
+    if (is.list(value)) given <- c(given, value) else variables[[label]] <- value
+  }
+  layout <- design_layout(features, design)
+  codes <- NULL
+  if (length(layout$factors) > 0 || is.null(design$columns)) {
+    blocks <- lapply(layout$factors, function(block) level_block(block, variables))
+    design <- with_levels(design, replace(layout$blocks, names(blocks), blocks), rows, tick)
+    layout <- design_layout(features, design)
+    codes <- Map(function(block, all) match(block$levels, all)[block$code], blocks, layout$levels)
+  }
+  core <- list(layout = layout, summaries = read$summaries, given = given, codes = codes)
+  list(design = design, core = core)
+}
+
+# The `design` and its columns `x`, for rows that have no past.
+independent_features <- function(plan, design, batch) {
+  features <- feature_plan(plan)
+  read <- read_variables(features, batch)
+  repeat {
+    made <- design_step(design, features, read, batch, batch$tick)
+    columns <- with_intact_state(core_design_columns(made$core, length(batch$row)))
+    if (all(columns$first > length(batch$row))) {
+      return(list(design = made$design, x = columns$x))
+    }
+    design <- with_indicators(made$design, features, batch$tick[columns$first])
+  }
 }
 
 # A variable is text, a factor, or a named list of numeric columns.
@@ -89,14 +102,7 @@ evaluate_variable <- function(variable, label, batch, summaries, objects) {
     labels <- past[[i]]
     past[[i]] <- if (length(labels) == 1) summaries[[labels]] else do.call(cbind, summaries[labels])
   }
-  if (is.null(variable$plain)) {
-    value <- evaluate_code(variable$code, c(past, batch$columns), objects, length(batch$row), label)
-  } else {
-    value <- eval(variable$plain, past, baseenv())
-    if (core_all_usable(value)) {
-      return(`names<-`(list(value), label))
-    }
-  }
+  value <- evaluate_code(variable$code, c(past, batch$columns), objects, length(batch$row), label)
   if (is_text(value)) {
     return(text_variable(value, variable$code, past))
   }

@@ -9,13 +9,6 @@ needs_baseline <- function(spec, library) {
   !is.null(spec$layout$period) && !any(vapply(library_learners(library), naive, NA))
 }
 
-# Returns each row's `forecast`, which is missing until its subject has an outcome, and the
-# subjects' `states`.
-baseline_step <- function(states, batch, spec) {
-  result <- follow_series(settle_series(lrn_seasonal(), spec$layout), states, batch)
-  list(forecast = result$forecast[[1]], states = result$states)
-}
-
 # An output or a view with the forecasts `baseline`, if any, as its last candidate.
 with_baseline <- function(output, baseline) {
   if (!is.null(baseline)) {

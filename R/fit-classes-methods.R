@@ -58,3 +58,14 @@ observed_outputs <- function(outputs, y, spec) {
     observed_output(outputs[class_outputs(spec, output)], class_of_indicators(y))
   })
 }
+
+# From an output or a view for each class to one with each row's own `class`.
+observed_output <- function(outputs, class) {
+  own <- function(columns) of_observed_class(column_matrix(columns), class)
+  output <- outputs[[1]]
+  output$forecast <- own(pluck(outputs, "forecast"))
+  if (!is.null(output$candidates)) {
+    output$candidates[] <- lapply(transpose(pluck(outputs, "candidates")), own)
+  }
+  output
+}

@@ -12,14 +12,7 @@ learner_coefficients <- function(fit, name, subject) {
   }, 0))
   rows <- next_rows(fit, keys, probe_count(width))
   rows <- read_forecast_rows(fit, rows, "the next rows", new_trouble())
-  first <- match(rows$subject, rows$subject)
-  seen <- list()
-  alter <- function(columns, x) {
-    x <- lapply(x, function(column) replace(column, is.na(column), 0)[first])
-    seen[[length(seen) + 1]] <<- list(columns = columns, x = x)
-    probed_columns(x, rank_within(rows$subject), width)
-  }
-  outputs <- probe_learner(fit, found, rows, alter, seen = function() seen)
+  outputs <- probe_learner(fit, found, rows, width)
   tables <- lapply(outputs, function(output) {
     by_subject <- lapply(match(keys, rows$keys), function(s) {
       at <- which(rows$subject == s)
@@ -36,25 +29,33 @@ learner_coefficients <- function(fit, name, subject) {
   simplify2array(stats::setNames(tables, output_table(fit$spec)$name), except = NULL)
 }
 
-# For each output, the learner's `forecast`, and the `columns` and `x` that `alter` recorded.
-probe_learner <- function(fit, found, rows, alter, seen) {
-  start <- function(part, rows, alter = NULL) {
-    part$state$panel$time <- NA_real_
-    start_step(part, rows, new_pass("predict", from_present = TRUE, alter = alter))
+# For each output, the learner's `forecast` of the probes, and the `columns` and `x` that they were
+# made from.
+probe_learner <- function(fit, found, rows, width) {
+  first <- match(rows$subject, rows$subject)
+  seen <- list()
+  probe <- function(columns, x, part, target, design) {
+    if (part != found$number) {
+      return(x)
+    }
+    x <- lapply(x, function(column) replace(column, is.na(column), 0)[first])
+    # The data as it is comes after the clean data, if the fit has both.
+    if (design == 1 || input_of(found$learner) == "raw") {
+      seen[[target]] <<- list(columns = columns, x = x)
+    }
+    probed_columns(x, rank_within(rows$subject), width)
   }
-  with_intact_state({
-    step <- start(found$part, if (found$joined) joined_rows(found$part, rows) else rows, alter)
-    main <- if (found$joined) start(fit, rows)
-    unlist(lapply(seq_along(step$targets), function(i) {
-      before <- length(seen())
-      lent <- if (found$joined) candidates_step(main$targets[[i]], main$outcomes)
-      candidates <- candidates_step(step$targets[[i]], step$outcomes, lent)$learners$candidates
-      # The data as it is comes after the clean data, if the fit has both.
-      inputs <- seen()[seq_along(seen()) > before]
-      input <- inputs[[if (input_of(found$learner) == "raw") length(inputs) else 1]]
-      lapply(candidates, function(own) c(input, list(forecast = own[[found$place]])))
-    }), recursive = FALSE)
-  })
+  at_new_tick <- function(part) {
+    part$state$panel$time <- NA_real_
+    part
+  }
+  fit <- change_joined(at_new_tick(fit), at_new_tick)
+  outputs <- fit_step(fit, rows, new_pass("predict", from_present = TRUE, probe = probe))$outputs
+  place <- match(found$learner$id, gather(fit_learners(fit$spec), "id"))
+  Map(
+    function(output, input) c(input, list(forecast = output$candidates[[place]])),
+    outputs, rep(seen, each = quantile_count(fit$spec$loss))
+  )
 }
 
 # A column's step is a small share of its value. A value that is 0 but for rounding needs a larger
@@ -131,8 +132,8 @@ stop_not_linear <- function(name) {
   )
 }
 
-# The `learner` of this name, its `role`, the `part` of the fit that runs it, whether that has
-# `joined`, and the learner's `place` among its candidates.
+# The `learner` of this name, its `role`, the `part` of the fit that runs it, that part's `number`
+# in a step, and the learner's `place` among its candidates.
 find_learner <- function(fit, name) {
   parts <- c(joined_fits(fit), list(fit))
   for (i in seq_along(parts)) {
@@ -141,7 +142,8 @@ find_learner <- function(fit, name) {
     if (!is.na(place)) {
       return(list(
         learner = replace(library_learners(library)[[place]], "id", name),
-        role = library$roles[place], part = parts[[i]], joined = i < length(parts), place = place
+        role = library$roles[place], part = parts[[i]], number = i %% length(parts) + 1,
+        place = place
       ))
     }
   }

@@ -7,28 +7,8 @@ check_fit <- function(fit) {
     for (migrate in list(from_format_1, from_format_2, from_format_3)[format:3]) fit <- migrate(fit)
     fit$format <- fit_format
   }
-  if (inherits(fit, "posl_fit") && !(has_sane_sizes(fit$spec) && is_whole_stream(fit))) {
-    stop_damaged()
-  }
+  if (inherits(fit, "posl_fit") && !core_is_sound(fit$spec, fit$state)) stop_damaged()
   fit
-}
-
-# R takes memory by these before the core sees them.
-has_sane_sizes <- function(spec) {
-  sane <- function(x) is.numeric(x) && length(x) > 0 && isTRUE(all(x >= 0 & x <= max_look_back))
-  sane(spec$cv$gap) && sane(spec$library$spreads) && sane(spec$horizon)
-}
-
-# The core checks each state that it is given, but takes one that is absent for a fresh start.
-is_whole_stream <- function(fit) {
-  state <- fit$state
-  counts <- state[["panel"]][c("tick", "rows", "subjects", "start", "empty", "retired", "widest")]
-  if (!is.list(counts) || !all(vapply(counts, is_number, NA)) || !is.list(state[["targets"]])) {
-    return(FALSE)
-  }
-  stages <- function(own) is.list(own) && all(lengths(own[c("design", "learners", "rule")]) > 0)
-  length(state$targets) == target_count(fit$spec) && is.list(state[["subjects"]]) &&
-    all(vapply(state$targets, stages, NA))
 }
 
 # Format 1 had fewer settings.
@@ -81,7 +61,7 @@ from_format_3 <- function(fit) {
 # Targets were called lanes, and their records ended before `last`. The log had the first outcome
 # apart from the others.
 stream_from_format_3 <- function(fit) {
-  if (!has_sane_sizes(fit$spec)) stop_damaged()
+  if (!core_is_sound(fit$spec, NULL)) stop_damaged()
   names(fit$state)[names(fit$state) == "lanes"] <- "targets"
   added <- list(retired = 0, widest = 0, mixed_ids = FALSE, changing = character())
   fit$state$panel <- utils::modifyList(added, fit$state$panel)

@@ -56,17 +56,20 @@ read_forecast_rows <- function(fit, data, source, trouble) {
 
 # The subjects' clocks, as they stood at their last outcome, with the count of rows `since`.
 origin_clocks <- function(fit, keys) {
-  subjects <- subject_states(fit, keys)
-  clocks <- read_clocks(subjects$clock)
-  observed <- lapply(subjects$targets[first_targets(fit$spec)], function(target) {
-    check_observed(target$observed[[1]])
-    vapply(target$observed[[1]], function(own) (own %||% NA_real_)[1:2], numeric(2))
-  })
-  observed <- do.call(pmax, c(observed, na.rm = TRUE))
-  at <- which(!is.na(observed[1, ]))
-  clocks$last[at] <- observed[1, at]
-  clocks$since <- replace(0 * clocks$rows, at, clocks$rows[at] - 1 - observed[2, at])
+  clocks <- subject_clocks(fit, keys)
+  observed <- last_observed(fit, keys)
+  at <- which(!is.na(observed$time))
+  clocks$last[at] <- observed$time[at]
+  clocks$since <- replace(0 * clocks$rows, at, clocks$rows[at] - 1 - observed$age[at])
   clocks
+}
+
+# The `time` and the `age` of each subject's last row with an outcome, or missing.
+last_observed <- function(fit, keys) {
+  plan <- step_plan(fit$spec)
+  with_intact_state(
+    core_last_observed(fit$state$subjects, keys, plan$parts[[1]]$records$width, plan$observed)
+  )
 }
 
 # Each row's time since its subject's last outcome, in the unit of the fit's horizons. It is missing

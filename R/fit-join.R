@@ -64,7 +64,9 @@ join_learners <- function(fit, part) {
   specs <- each_outcome(spec)[table$outcome]
   from <- length(before$library$names)
   for (i in seq_along(subjects$targets)) {
-    target <- new_target(specs[[i]], NULL, fit$state$targets[[i]], subjects$targets[[i]])
+    target <- list(
+      spec = specs[[i]], state = fit$state$targets[[i]], subjects = subjects$targets[[i]]
+    )
     target <- with_intact_state(widen_target(target, from, table$horizon[i]))
     fit$state$targets[[i]] <- target$state
     subjects$targets[[i]] <- target$subjects
@@ -105,6 +107,13 @@ widen_target <- function(target, from, horizon) {
   target$subjects$relative <- lapply(own$relative, lapply, function(sums) {
     if (!is.null(sums)) append(sums, numeric(2 * (to - from)), after = 3 + 2 * from)
   })
+  target
+}
+
+# The target with new values for one `part` of its states.
+with_result <- function(target, part, result) {
+  target$state[part] <- list(result$state)
+  target$subjects[part] <- list(result$subjects)
   target
 }
 

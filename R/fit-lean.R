@@ -11,24 +11,6 @@ leaning_candidate <- function(spec) {
   if (hedges(spec) && isTRUE(spec$library$default[place])) place
 }
 
-# Adds the rows to each subject's losses of the ensemble and of the smoother. They are against the
-# `clean` outcomes, since one wild value would make the two look alike for ever.
-lean_step <- function(target, outputs, clean) {
-  if (length(target$subjects$lean) == 0 || !target$batch$pass$logged) {
-    return(target)
-  }
-  check_no_empty_states(target$subjects$lean)
-  spec <- target$spec
-  q <- chosen_quantile(spec$loss, NULL)
-  output <- outputs[[q]]
-  forecasts <- list(output$candidates[[leaning_candidate(spec)]], output$forecast)
-  given <- given_losses(quantile_losses(spec$loss)[[q]], forecasts, clean)
-  rows <- core_rows(target$batch, score_weight = output$score_weight, y = clean)
-  sums <- core_relative_sums(rows, given$loss, given$forecasts, target$subjects$lean[[1]])
-  target$subjects$lean <- list(sums)
-  target
-}
-
 # For each outcome, the smoother's share in each row of the `path`. A round has `reach` steps.
 lean_shares <- function(fit, path, reach) {
   spec <- fit$spec
@@ -47,7 +29,7 @@ lean_shares <- function(fit, path, reach) {
 
 # How far the smoother's forecast lies from the ensemble's, given one target's `outputs`.
 lean_pull <- function(spec, outputs) {
-  output <- outputs[[chosen_quantile(spec$loss, NULL)]]
+  output <- outputs[[central_quantile(spec$loss)]]
   place <- leaning_candidate(spec)
   pull <- output$candidates[[place %||% 1]] - output$forecast
   replace(pull, is.na(pull) | is.null(place), 0)

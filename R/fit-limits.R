@@ -13,6 +13,9 @@ row_size <- function(spec, keep = "all") {
 # The stages see `slice` of the rows at once, and the log takes as much of all as `keep` says.
 check_rows_fit <- function(spec, rows, slice = length(rows$row), keep = "none") {
   n <- length(rows$row)
+  if (n == 1) {
+    return(invisible())
+  }
   check_memory(
     max(min(n, slice) * row_size(spec), n * row_size(spec, keep)), "the results",
     "Give fewer rows at a time, keep less with `posl_control(keep = )`, or ask for fewer forecasts."
@@ -24,12 +27,4 @@ check_rows_fit <- function(spec, rows, slice = length(rows$row), keep = "none") 
       "Use fewer learners or `pool_full()`, or cut the subjects into `posl_partitions()`."
     )
   }
-}
-
-# R's heap grows by a fifth at a time, each time after a full collection. Asking at once for what
-# the stages hold of so many `rows` spares most of those.
-widen_heap <- function(spec, rows) {
-  numbers <- rows * (50 * target_count(spec) + 3 * row_size(spec))
-  # Where memory is short, R finds that out when it is really needed.
-  if (numbers > 2^22) tryCatch(core_widen_heap(min(numbers, 2^28)), error = identity)
 }

@@ -30,8 +30,7 @@ forecast_path <- function(fit, path, reach, spreads = list(NULL)) {
     made <- Map(function(columns, share, pull) columns + share * pull, made, leans, run$pull)
   }
   made <- Map(function(columns, target) {
-    seen <- target$seen %||% new_sightings(FALSE)
-    within_limits(columns, forecast_limits(spec, seen, fit$state$panel$tick))
+    clamp(columns, forecast_limits(spec, target$seen))
   }, made, fit$state$targets[first_targets(spec)])
   list(columns = take_values(made, kept), spreads = spreads)
 }
@@ -96,14 +95,12 @@ shift_round <- function(round, outcome, shift) {
 find_corridors <- function(fit, rows, ahead) {
   subjects <- subject_states(fit, rows$keys)$targets
   lapply(first_targets(fit$spec), function(i) {
-    with_intact_state(core_corridors(
-      fit$state$targets[[i]]$scale, subjects[[i]]$scale[[1]], rows$subject, as.double(ahead)
-    ))
+    with_intact_state(core_corridors(subjects[[i]]$scale[[1]], rows$subject, as.double(ahead)))
   })
 }
 
 within_corridor <- function(forecast, corridor, rows, at) {
-  held <- within_limits(forecast, list(lower = corridor[[1]][at], upper = corridor[[2]][at]))
+  held <- pmin(pmax(forecast, corridor[[1]][at]), corridor[[2]][at])
   note_trouble(
     rows, "A recursive forecast ran away from the subject's past, and was held back",
     at[held != forecast], "Fit with a longer `horizon`."

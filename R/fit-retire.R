@@ -29,7 +29,7 @@ retire_subjects <- function(object, id = NULL, before = NULL) {
 retire_keys <- function(fit, keys) {
   subjects <- subject_states(fit, keys)
   with_intact_state({
-    released <- shared_origin(fit$spec$cv, core_held_origins(subjects$clock), fit$state$panel$start)
+    released <- core_held_origins(subjects$clock, fit$spec$cv, fit$state$panel$start)
     fit$state$subjects <- core_store_drop(fit$state$subjects, keys)
     fit$state$targets <- lapply(fit$state$targets, function(target) {
       target$learners$shared <- forget_subjects(target$learners$shared, keys, released)

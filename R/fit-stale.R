@@ -14,11 +14,12 @@ note_stale_rows <- function(fit, rows, outputs) {
   if (is.null(layout$grid) || is.null(layout$time) || length(spec$horizon) > 1) {
     return(invisible())
   }
-  clocks <- take_values(origin_clocks(fit, rows$keys), rows$subject)
-  steps <- grid_steps(clocks$last, rows$time, layout)
-  if (!any(steps >= least_stale_steps, na.rm = TRUE)) {
+  steps <- grid_steps(last_observed(fit, rows$keys)$time[rows$subject], rows$time, layout)
+  if (isTRUE(all(steps < least_stale_steps))) {
     return(invisible())
   }
+  clocks <- take_values(origin_clocks(fit, rows$keys), rows$subject)
+  steps <- grid_steps(clocks$last, rows$time, layout)
   # A subject that is seldom read has taught the learners what its gaps mean.
   dense <- grid_steps(clocks$last, clocks$last + clocks$gap, layout) <= 1
   stale <- which(dense & steps > spec$horizon & steps >= least_stale_steps)
@@ -32,7 +33,7 @@ note_stale_rows <- function(fit, rows, outputs) {
     moved <- checked[steps[checked] > limit]
     probes <- rows
     probes$time[moved] <- future_times(layout, clocks, moved, rep(limit, length(moved)))
-    made <- outputs[[chosen_quantile(spec$loss, NULL)]]$forecast[checked]
+    made <- outputs[[central_quantile(spec$loss)]]$forecast[checked]
     checked[differs_from_path(fit, slice_rows(probes, checked), made)]
   }
   far <- setdiff(stale[rows$subject[stale] %in% rows$subject[off]], checked)
@@ -43,11 +44,11 @@ note_stale_rows <- function(fit, rows, outputs) {
 }
 
 # The checks below are of the first outcome's most central quantile.
-central_loss <- function(spec) quantile_losses(spec$loss)[[chosen_quantile(spec$loss, NULL)]]
+central_loss <- function(spec) quantile_losses(spec$loss)[[central_quantile(spec$loss)]]
 
 # The mean loss of the subject of each of `rows`.
 usual_losses <- function(fit, rows) {
-  q <- chosen_quantile(fit$spec$loss, NULL)
+  q <- central_quantile(fit$spec$loss)
   sums <- subject_states(fit, rows$keys)$targets[[1]]$relative[[q]]
   vapply(sums, function(own) (own[2] / own[1])[1], 0)[rows$subject]
 }
@@ -60,7 +61,7 @@ excess_loss <- function(spec, x, right) {
 # The path takes a pass for each step, so it is spared the rows `at` which it could find little:
 # those whose forecast is near all the subject's recent outcomes.
 may_differ <- function(fit, rows, at, outputs) {
-  forecasts <- outputs[[chosen_quantile(fit$spec$loss, NULL)]]$forecast[at]
+  forecasts <- outputs[[central_quantile(fit$spec$loss)]]$forecast[at]
   recent <- subject_states(fit, rows$keys)$targets[[1]]$recent[[1]][rows$subject[at]]
   excess <- unlist(Map(function(forecast, past) {
     y <- matrix(as.double(past), 2)[2, ]
@@ -74,6 +75,6 @@ differs_from_path <- function(fit, rows, forecast) {
   rows$trouble <- new_trouble()
   path <- future_path(fit, take_rows(rows, order(rows$time, rows$subject, method = "radix")))
   right <- forecast_path(fit, path, spec$horizon)$columns[[1]]
-  right <- right[match(rows$row, path$row), chosen_quantile(spec$loss, NULL)]
+  right <- right[match(rows$row, path$row), central_quantile(spec$loss)]
   which(excess_loss(spec, forecast, right) > 4 * usual_losses(fit, rows))
 }

@@ -106,46 +106,10 @@ user_frame <- function(fit, keys, time, columns) {
   list2DF(stats::setNames(frame, make.unique(names(frame))))
 }
 
-# What forecast() needs of each subject's last row, as one vector of numbers and one of text.
-last_covariates <- function(batch, columns) {
-  last <- integer(length(batch$keys))
-  last[batch$subject] <- seq_along(batch$subject)
-  values <- lapply(batch$columns[columns], `[`, last)
-  text <- vapply(values, is_text, NA)
-  by_subject <- function(values, convert) {
-    flat <- convert(unlist(lapply(values, convert), use.names = FALSE))
-    if (length(last) == 1) {
-      return(list(flat))
-    }
-    subject <- structure(
-      rep.int(seq_along(last), length(values)),
-      levels = batch$keys, class = "factor"
-    )
-    unname(split.default(flat, subject))
-  }
-  list(by_subject(values[!text], as.double), by_subject(values[text], as.character))
-}
-
 restore_covariates <- function(numbers, texts, prototypes) {
   text <- vapply(prototypes, is_text, NA)
   place <- ifelse(text, cumsum(text), cumsum(!text))
   Map(function(prototype, textual, j) {
     restore_column(gather(if (textual) texts else numbers, j), prototype)
   }, prototypes, text, place)
-}
-
-# Those of the `columns` that change within a subject, in the `rows` or since the subjects' states
-# `before` them. `after` is from last_covariates(). Those to `skip` are not looked at.
-changing_columns <- function(rows, columns, before, after, skip) {
-  text <- vapply(rows$columns[columns], is_text, NA)
-  known <- which(is_streaming(before))
-  last <- integer(length(rows$keys))
-  last[rows$subject] <- seq_along(rows$subject)
-  Filter(function(column) {
-    x <- rows$columns[[column]]
-    part <- if (text[[column]]) 2 else 1
-    j <- match(column, columns[text == text[[column]]])
-    old <- gather(before[[c("numbers", "texts")[part]]][known], j)
-    any(x != x[last][rows$subject], old != gather(after[[part]][known], j), na.rm = TRUE)
-  }, setdiff(columns, skip))
 }

@@ -41,7 +41,7 @@ with_type <- function(fit, column, prototype) {
   change_joined(fit, with_type, column, prototype)
 }
 
-# Moves the column from each subject's last numbers to its last texts; see last_covariates().
+# Moves the column from each subject's last numbers to its last texts; see target_slots().
 covariate_as_text <- function(fit, column) {
   text <- vapply(fit$spec$layout$prototypes[fit$spec$plan$columns$known], is_text, NA)
   before <- seq_len(match(column, names(text), 0))

@@ -68,10 +68,18 @@ update.posl_fit <- function(object, newdata, ..., weights = NULL, historical = N
   fit <- check_fit(object)
   if (!is.null(bad_rows)) check_choice(bad_rows, "bad_rows", c("stop", "skip"))
   joining <- !is.null(historical) || !is.null(individual)
+  trouble <- new_trouble()
+  if (!joining && !missing(newdata) && is.null(weights) && is.null(bad_rows)) {
+    rows <- plain_rows(fit, newdata, trouble, learned = TRUE)
+    if (!is.null(rows)) {
+      fit <- learn_read_rows(fit, rows, subject_clocks(fit, rows$keys), learn_rows)
+      report_trouble(trouble)
+      return(fit)
+    }
+  }
   if (joining && missing(newdata)) newdata <- data.frame()
   read <- fit_table(fit, newdata, "newdata", TRUE, if (joining) list(historical, individual))
   if (joining) fit <- add_learners(fit, historical %||% list(), individual %||% list(), read$data)
-  trouble <- new_trouble()
   fit <- learn_data(fit, read$data, "newdata", trouble, weights, bad_rows)
   fit$spec$layout$notation <- read$notation
   report_trouble(trouble)
@@ -108,8 +116,13 @@ check_prediction_type <- function(type, spec, newdata, original) {
 
 predict_newdata <- function(fit, newdata, type, original = FALSE) {
   trouble <- new_trouble()
-  data <- fit_data(fit, newdata, "newdata", empty = TRUE)
-  forecasts <- predict_data(fit, data, "newdata", trouble, type, original)
+  rows <- plain_rows(fit, newdata, trouble, learned = FALSE)
+  forecasts <- if (is.null(rows)) {
+    data <- fit_data(fit, newdata, "newdata", empty = TRUE)
+    predict_data(fit, data, "newdata", trouble, type, original)
+  } else {
+    shaped_predictions(predict_rows(fit, rows, type, original), fit$spec, type, original)
+  }
   report_trouble(trouble)
   forecasts
 }
@@ -122,22 +135,32 @@ predict_data <- function(fit, data, source, trouble, type = "response", original
       return(rep(list(missing_results(spec, type, nrow(data))), output_count(spec)))
     }
     fit <- settle_types(fit, data, source)
-    rows <- read_future_rows(fit, data, source, trouble)
-    check_rows_fit(spec, rows)
-    outputs <- fit_step(fit, rows, new_pass("predict"))$outputs
-    note_stale_rows(fit, rows, outputs)
-    values <- switch(type,
-      response = pluck(outputs, "forecast"),
-      interval = pluck(outputs, "bounds"),
-      learners = ,
-      terms = forecast_parts(fit, rows, outputs, type),
-      lapply(pluck(outputs, type), column_matrix, spec$library$names)
-    )
-    if (original && type == "response") {
-      values <- original_forecasts(spec, values, function(...) future_variance(fit, rows, ...))
-    }
-    take_values(values, given_order(rows$row, rows$given))
+    predict_rows(fit, read_future_rows(fit, data, source, trouble), type, original)
   })
+  shaped_predictions(values, spec, type, original)
+}
+
+# For each output, its results in the order that the rows were given.
+predict_rows <- function(fit, rows, type, original) {
+  spec <- fit$spec
+  check_rows_fit(spec, rows)
+  pass <- new_pass("predict", in_full = type != "response" && type != "interval")
+  outputs <- fit_step(fit, rows, pass)$outputs
+  note_stale_rows(fit, rows, outputs)
+  values <- switch(type,
+    response = pluck(outputs, "forecast"),
+    interval = pluck(outputs, "bounds"),
+    learners = ,
+    terms = forecast_parts(fit, rows, outputs, type),
+    lapply(pluck(outputs, type), column_matrix, spec$library$names)
+  )
+  if (original && type == "response") {
+    values <- original_forecasts(spec, values, function(...) future_variance(fit, rows, ...))
+  }
+  if (rows$given == 1) values else take_values(values, given_order(rows$row, rows$given))
+}
+
+shaped_predictions <- function(values, spec, type, original) {
   if (type != "interval") {
     return(by_output(values, spec))
   }

@@ -61,7 +61,7 @@ closed_form_shares <- function(fit, path, first, reach) {
   candidate <- match(length(library$historical) + closed, library$order)
   own_row <- match(path$subject, rows$subject)
   lapply(first_targets(spec), function(i) {
-    output <- outputs[[(i - 1) * quantile_count(spec$loss) + chosen_quantile(spec$loss, NULL)]]
+    output <- outputs[[(i - 1) * quantile_count(spec$loss) + central_quantile(spec$loss)]]
     shares <- Map(function(learner, states) {
       variance <- function(steps) smooth_growth(learner, states, path$subject, pmax(steps, 1))^2
       sqrt(pmax(variance(ahead) - variance(ahead - reach), 0) / variance((ahead - 1) %% reach + 1))

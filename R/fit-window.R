@@ -42,6 +42,9 @@ with_event <- function(fit, event) {
   fit
 }
 
+# The parts of an output that a replay leaves as they were.
+made_parts <- c("scored", "forecast", "candidates", "weights", "bounds", "last", "baseline")
+
 # The rows as a window keeps them.
 kept_rows <- function(rows, outputs) {
   rows[c("trouble", "position", "slot")] <- list(NULL)

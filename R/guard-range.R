@@ -19,65 +19,8 @@ fixed_range <- function(spec) spec[["range"]] %||% spec$loss[["range"]]
 
 is_probability <- function(range) identical(range, c(0, 1))
 
-# The tick at which an outcome first arrived, was first negative, was first 1, and was first
-# neither 0 nor 1. An event is known to be 0 or 1 from the start.
-new_sightings <- function(event) {
-  start <- if (event) -Inf else Inf
-  c(any = start, negative = Inf, one = start, other = Inf)
-}
-
-# `tick` has one for each of `y`, or one for all.
-add_sightings <- function(seen, y, tick) {
-  note <- function(name, found) {
-    first <- match(TRUE, found)
-    if (!is.na(first)) seen[[name]] <<- tick[min(first, length(tick))]
-  }
-  if (seen[["any"]] == Inf) note("any", !is.na(y))
-  if (seen[["negative"]] == Inf && min(y, 0, na.rm = TRUE) < 0) note("negative", y < 0)
-  if (seen[["other"]] == Inf) {
-    if (seen[["one"]] == Inf) note("one", y == 1)
-    note("other", y != 0 & y != 1)
-  }
-  seen
-}
-
-# The `lower` and `upper` limit of the forecasts with these origins: one number each, or one for
-# each origin. Without a `range` of the user's, they follow from the outcomes that had been `seen`.
-forecast_limits <- function(spec, seen, origin) {
-  fixed <- fixed_range(spec) %||% c(-Inf, Inf)
-  if (!is.null(spec[["range"]])) {
-    return(list(lower = fixed[1], upper = fixed[2]))
-  }
-  ends <- range(origin)
-  between <- function(from, to, inside, outside) {
-    if (ends[2] < seen[[from]] || ends[1] >= seen[[to]]) {
-      return(outside)
-    }
-    if (ends[1] >= seen[[from]] && ends[2] < seen[[to]]) {
-      return(inside)
-    }
-    holds <- origin >= seen[[from]] & origin < seen[[to]]
-    c(outside, inside)[1L + holds]
-  }
-  list(
-    lower = between("any", "negative", max(0, fixed[1]), fixed[1]),
-    upper = between("one", "other", min(1, fixed[2]), fixed[2])
-  )
-}
-
-within_limits <- function(x, limits) columns_within(list(x), limits)[[1]]
-
-columns_within <- function(columns, limits) {
-  if (all(is.infinite(limits$lower), is.infinite(limits$upper))) {
-    return(columns)
-  }
-  core_within_limits(columns, as.double(limits$lower), as.double(limits$upper))
-}
-
-# A fixed range holds for every candidate: beyond that of a loss, the loss can be negative, which
-# would reward overshooting. One that was only seen leaves the learners that the user named alone.
-possible_candidates <- function(candidates, default, limits, spec) {
-  candidates[default] <- columns_within(candidates[default], limits)
-  if (!all(default)) candidates[!default] <- lapply(candidates[!default], clamp, fixed_range(spec))
-  candidates
+# The range of the next forecasts. Without one of the user's, it follows from the outcomes that a
+# stream has `seen`, or from those in `y`; see src/core/guard/limits.h.
+forecast_limits <- function(spec, seen = NULL, y = NULL) {
+  spec[["range"]] %||% with_intact_state(core_seen_range(fixed_range(spec), seen, y))
 }

@@ -39,7 +39,7 @@ conformal_bounds <- function(fit, forecasts) {
     intervals, Map(edge, scores, intervals$level, intervals$lower, -1),
     Map(edge, scores, intervals$level, intervals$upper, 1)
   )
-  lapply(bounds, within_limits, fit$spec$limits)
+  lapply(bounds, clamp, fit$spec$limits)
 }
 
 # A training row's interval: its out-of-fold forecasts, widened by the other folds' scores.
@@ -56,5 +56,5 @@ training_bounds <- function(fit) {
     intervals, Map(`-`, forecasts[intervals$lower], margins),
     Map(`+`, forecasts[intervals$upper], margins)
   )
-  lapply(bounds, within_limits, fit$spec$limits)
+  lapply(bounds, clamp, fit$spec$limits)
 }

@@ -142,18 +142,8 @@ conformity_scores <- function(intervals, forecasts, y) {
   )
 }
 
-# The named columns of bounds. An interval that turned inside out becomes its midpoint, and each
-# contains the one before.
+# The named columns of bounds; see nest_bounds() in the core.
 nested_bounds <- function(intervals, lower, upper) {
-  bounds <- list()
-  for (j in seq_along(lower)) {
-    crossed <- which(lower[[j]] > upper[[j]])
-    lower[[j]][crossed] <- upper[[j]][crossed] <- (lower[[j]][crossed] + upper[[j]][crossed]) / 2
-    if (j > 1) {
-      lower[[j]] <- pmin(lower[[j]], lower[[j - 1]])
-      upper[[j]] <- pmax(upper[[j]], upper[[j - 1]])
-    }
-    bounds <- c(bounds, lower[j], upper[j])
-  }
+  bounds <- core_nested_bounds(c(rbind(lower, upper)))
   stats::setNames(lapply(bounds, clamp, intervals[["range"]]), bound_names(intervals))
 }

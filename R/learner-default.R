@@ -29,7 +29,7 @@ toward_last <- function(learner) {
   learner
 }
 
-# The learner as it reads one of the learner stage's inputs; see learner_inputs().
+# The learner as it reads one of the learner stage's inputs; see input_of().
 reading <- function(learner, input) {
   if (input != "raw") learner$input <- input
   if (input == "scaled") learner$parameters[["unitless"]] <- 1
@@ -41,7 +41,7 @@ default_regression <- function(formula = NULL, ridge = 0) {
   toward_last(lrn_glm("gaussian", ridge = ridge, formula = formula))
 }
 
-# `blocks` are those of scaled_step().
+# `blocks` are those of scaled_design().
 scaled_learner <- function(learner, blocks = c("plain", "terms")) {
   replace(reading(learner, "scaled"), "scaled_blocks", list(blocks))
 }

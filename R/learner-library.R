@@ -11,7 +11,7 @@
 #   default     for each of them, whether it is of the default library
 #   fallback    NULL, or the place among them of that library's last value
 #   sleeps      NULL, or TRUE if a learner without a fit gives no forecast and has no stand-in
-#   inputs      those that the learners read; see learner_inputs()
+#   inputs      those that the learners read; see input_of()
 
 max_candidates <- 500
 

@@ -16,7 +16,8 @@ least_squares_learner <- function(name, stem, label, formula, refit = NULL, ridg
 
 #' @export
 individual_step.posl_learner <- function(learner, states, batch, design, start) {
-  result <- run_individual(learner, states, batch, design, start)
+  spec <- core_learners(learner, design, batch, pooled = FALSE)[[1]]
+  result <- run_individual(spec, states, batch, design, start)
   list(states = result$states, forecast = list(result$forecast))
 }
 
@@ -35,24 +36,30 @@ keeps_sums <- function(learner) {
   inherits(learner, c("posl_learner_least_squares", "posl_learner_quantile"))
 }
 
-# learn_examples() for such a learner. For quantiles, the state and each model have an element for
-# each.
-learn_sums <- function(learner, state, batch, design, cuts) {
-  if (learner$gives_mean) {
-    return(core_pooled_learn(batch, state, learner, design, cuts))
-  }
-  specs <- core_learners(learner, design, batch, pooled = FALSE)
-  results <- lapply(seq_along(specs), function(q) {
-    core_pooled_learn(batch, state[[q]], specs[[q]], design, cuts)
-  })
-  list(state = pluck(results, "state"), models = transpose(pluck(results, "models")))
+# Whether its states and models have an element for each quantile.
+lists_states <- function(learner) {
+  inherits(learner, c("posl_learner_online", "posl_learner_quantile"))
+}
+
+# shared_step() for a learner that keeps sums or is online; see src/core/learners/shared.h.
+native_shared_step <- function(learner, state, batch, design) {
+  online <- !keeps_sums(learner)
+  batch$threads <- threads_for(learner, batch)
+  settings <- list(
+    specs = core_learners(learner, design, batch, pooled = online), online = online,
+    schedule = learner$schedule, cross_fits = batch$pass$history && !learner$follows_time,
+    listed = lists_states(learner), traced = is_traced(learner, batch)
+  )
+  result <- core_shared_step(batch, state, settings, design)
+  for (q in seq_along(result$traces)) note_traces(learner, batch, q, result$traces[[q]])
+  result
 }
 
 #' @export
 fit_model.posl_learner_least_squares <- function(learner, previous, examples, context) {
   rows <- rows_in_turn(context$batch, examples$y, examples$weight)
   design <- with_matrix(context$design, examples$x)
-  core_pooled_cross_fit(core_rows(rows, fold = rows$subject), learner, design, 1L)$models[[2]]
+  core_fit_least_squares(rows, core_learners(learner, design, rows, FALSE)[[1]], design)
 }
 
 # The forecast of each row by its `version` among the linear `models` in `fits`.

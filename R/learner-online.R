@@ -28,18 +28,17 @@ at_quantile <- function(learner, tau) {
   learner
 }
 
-# A custom loss calls R, which only the main thread may do.
-threads_for <- function(learners, batch) {
-  calls_r <- function(learner) {
-    !is.null(learner$loss$functions) || any(vapply(learner$members, calls_r, NA))
-  }
-  if (any(vapply(learners, calls_r, NA))) 1 else batch$threads
+calls_r <- function(learner) {
+  !is.null(learner$loss$functions) || any(vapply(learner$members, calls_r, NA))
 }
+
+# A custom loss calls R, which only the main thread may do.
+threads_for <- function(learner, batch) if (calls_r(learner)) 1 else batch$threads
 
 #' @export
 individual_step.posl_learner_online <- function(learner, states, batch, design, start) {
   specs <- core_learners(learner, design, batch, pooled = FALSE)
-  batch$threads <- threads_for(list(learner), batch)
+  batch$threads <- threads_for(learner, batch)
   results <- lapply(seq_along(specs), function(q) {
     own <- replace(start, "forecast", list(start$forecast[q]))
     traced <- is_traced(learner, batch)
@@ -53,71 +52,24 @@ individual_step.posl_learner_online <- function(learner, states, batch, design, 
   )
 }
 
-#' @export
-shared_step.posl_learner_online <- function(learner, state, batch, design) {
-  stream_steps(list(learner), list(state), batch, list(design))[[1]]
-}
-
-# shared_step() for several learners at once, so that the threads can share them out.
-stream_steps <- function(learners, states, batch, designs) {
-  timelines <- lapply(states, function(state) state$timeline %||% new_timeline())
-  version <- late <- NULL
-  if (!batch$prompt) {
-    closed <- range(batch$tick) - 1
-    passed <- which(batch$origin >= closed[1])
-    wanted <- sort(unique(c(batch$holds$held, batch$holds$recent)))
-    wanted <- wanted[wanted >= closed[1] & wanted <= closed[2]]
-    late <- list(
-      late_origin = batch$origin, by_origin = passed[order(batch$origin[passed], method = "radix")],
-      snapshots = wanted[wanted > max(timelines[[1]]$tick, -Inf)]
-    )
-    version <- replace(timeline_fits(timelines[[1]], batch$origin)$version, passed, 0L)
-  }
-  fits <- lapply(timelines, function(timeline) list(models = timeline$models, version = version))
-  results <- run_streams(learners, pluck(states, "own"), batch, designs, fits, late)
-  Map(function(result, timeline) {
-    timeline <- timeline_add(timeline, late$snapshots, result$snapshots)
-    list(
-      state = list(own = result$state, timeline = timeline_prune(timeline, batch$holds)),
-      unfitted = unfitted_rows(result$forecast[[1]]), forecast = result$forecast
-    )
-  }, results, timelines)
-}
-
-# `late` has what the core needs for origins before the last tick, and the ticks to take
-# `snapshots` at.
-run_streams <- function(learners, states, batch, designs, fits, late = NULL) {
-  jobs <- Map(function(learner, state, design, fits) {
-    specs <- core_learners(learner, design, batch, pooled = TRUE)
-    lapply(seq_along(specs), function(q) {
-      list(
-        spec = specs[[q]], design = design, state = state[[q]], version = fits$version,
-        models = pluck(fits$models, q), traced = is_traced(learner, batch)
-      )
-    })
-  }, learners, states, designs, fits)
-  batch$threads <- threads_for(learners, batch)
-  rows <- core_rows(c(late, batch), rank = as.double(core_hash(batch$keys))[batch$subject])
-  results <- core_stream(rows, unlist(jobs, recursive = FALSE))
-  Map(function(learner, each) {
-    for (q in seq_along(each)) note_traces(learner, batch, q, each[[q]]$traces)
-    parts <- lapply(c(state = 1, snapshots = 2, forecast = 3), function(i) pluck(each, i))
-    replace(parts, "snapshots", list(transpose(parts$snapshots)))
-  }, learners, unname(split(results, rep(seq_along(jobs), lengths(jobs)))))
+# For each quantile, core_online_model() of rows that come in turn.
+online_models <- function(learner, rows, x, context, model = list(NULL)) {
+  design <- with_matrix(context$design, x)
+  rows$threads <- 1
+  Map(
+    function(spec, own) core_online_model(rows, spec, design, own),
+    core_learners(learner, design, rows, pooled = TRUE), model
+  )
 }
 
 #' @export
 fit_model.posl_learner_online <- function(learner, previous, examples, context) {
   rows <- rows_in_turn(context$batch, examples$y, examples$weight)
-  design <- list(with_matrix(context$design, examples$x))
-  result <- run_streams(list(learner), list(NULL), rows, design, list(NULL), list(snapshots = Inf))
-  result[[1]]$snapshots[[1]]
+  online_models(learner, rows, examples$x, context)
 }
 
 #' @export
 forecast_model.posl_learner_online <- function(learner, model, x, context) {
   rows <- rows_in_turn(context$batch, numeric(nrow(x)))
-  design <- list(with_matrix(context$design, x))
-  result <- run_streams(list(learner), list(NULL), rows, design, list(one_fit(model, nrow(x))))
-  list(value = unlist(result[[1]]$forecast))
+  list(value = unlist(online_models(learner, rows, x, context, model)))
 }

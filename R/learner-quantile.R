@@ -39,11 +39,15 @@ individual_step.posl_learner_quantile <- function(learner, states, batch, design
   individual_step.posl_learner_online(learner, states, batch, design, start)
 }
 
-# One more row closes the stream.
-#' @export
+# One more row closes the stream, and is due for a fit.
 fit_model.posl_learner_quantile <- function(learner, previous, examples, context) {
   rows <- rows_in_turn(context$batch, c(examples$y, 0), c(examples$weight, 0))
   design <- with_matrix(context$design, rbind(examples$x, numeric(ncol(examples$x))))
-  cuts <- union(core_schedule(rows, learner$schedule, c(0, 0))$cuts, length(rows$y))
-  learn_sums(learner, NULL, rows, design, cuts)$models[[length(cuts)]]
+  run <- function(learner, state, at) {
+    native_shared_step(learner, state, take_rows(rows, at), slice_design(design, at))$state
+  }
+  state <- run(learner, NULL, seq_along(examples$y))
+  learner$schedule[] <- 0
+  models <- run(learner, state, length(rows$y))$timeline$models
+  models[[length(models)]]
 }

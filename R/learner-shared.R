@@ -1,23 +1,23 @@
 # Runs historical learners.
 
-# shared_step() for each of `learners`. Those that are `online` run together.
-shared_steps <- function(learners, states, batch, designs, online) {
-  results <- states <- states %||% vector("list", length(learners))
+# shared_step() for each of `learners`.
+shared_steps <- function(learners, states, batch, designs) {
+  results <- states
   sent <- if (isTRUE(batch$distribute)) due_for_one_fit(learners, states, batch) else FALSE
   if (any(sent)) {
     results[sent] <- distribute_learners(learners[sent], states[sent], batch, designs[sent])
   }
-  for (k in seq_along(learners)[!online & !sent]) {
+  for (k in seq_along(learners)[!sent]) {
     results[k] <- list(shared_step(learners[[k]], states[[k]], batch, designs[[k]]))
-  }
-  if (any(online)) {
-    results[online] <- stream_steps(learners[online], states[online], batch, designs[online])
   }
   results
 }
 
 #' @export
 shared_step.posl_learner <- function(learner, state, batch, design) {
+  if (keeps_sums(learner) || inherits(learner, "posl_learner_online")) {
+    return(native_shared_step(learner, state, batch, design))
+  }
   result <- scheduled_fits(learner, state, batch, design)
   result$forecast <- if (learner$native) {
     linear_forecasts(learner, result$fits, design$x, batch)
@@ -27,7 +27,7 @@ shared_step.posl_learner <- function(learner, state, batch, design) {
   result
 }
 
-# Fits a learner on its schedule. The state is the learner's `own`, its `timeline`, and its
+# Fits a learner that keeps rows. The state is the learner's `own`, its `timeline`, and its
 # `progress`: the rows it has seen, and how many it had seen at its last fit. In the result, `fits`
 # holds a list of `models` and each row's `version`, where 0 means that there is none yet.
 scheduled_fits <- function(learner, state, batch, design) {
@@ -36,12 +36,8 @@ scheduled_fits <- function(learner, state, batch, design) {
   timeline <- state$timeline
   progress <- state$progress
   if (batch$pass$history && !learner$follows_time) {
-    fold <- history_folds(batch)
-    learned <- if (keeps_sums(learner)) {
-      core_pooled_cross_fit(core_rows(batch, fold = fold), learner, design, history_fold_count)
-    } else {
-      cross_fit_examples(learner, batch, design, fold)
-    }
+    fold <- core_history_folds(batch$subject, length(batch$keys))
+    learned <- cross_fit_examples(learner, batch, design, fold)
     whole <- learned$models[history_fold_count + 1]
     fitted <- lengths(whole) > 0
     timeline <- timeline_add(timeline, rep(-Inf, fitted), whole[fitted])
@@ -51,9 +47,8 @@ scheduled_fits <- function(learner, state, batch, design) {
     # A learner that will never be fitted again need not keep anything.
     if (is.finite(learner$schedule[["every"]]) || progress[2] == 0) {
       schedule <- schedule_fits(learner, progress, batch)
-      learn <- if (keeps_sums(learner)) learn_sums else learn_examples
       if (batch$pass$kept || length(schedule$cuts) > 0) {
-        learned <- learn(learner, state$own, batch, design, schedule$cuts)
+        learned <- learn_examples(learner, state$own, batch, design, schedule$cuts)
       }
       timeline <- timeline_add(timeline, batch$tick[schedule$cuts] - 1, learned$models)
       progress <- schedule$progress
@@ -68,19 +63,11 @@ scheduled_fits <- function(learner, state, batch, design) {
   )
 }
 
+# As kHistoryFolds in the core.
 history_fold_count <- 5L
-
-# `history` is cut into folds of subjects, or of stretches of time if there are too few subjects.
-history_folds <- function(batch) {
-  if (length(batch$keys) >= history_fold_count) {
-    return((batch$subject - 1L) %% history_fold_count + 1L)
-  }
-  as.integer(ceiling(seq_along(batch$subject) / length(batch$subject) * history_fold_count))
-}
 
 # A window's schedule counts ticks, so its progress also has the last tick that taught it.
 schedule_fits <- function(learner, progress, batch) {
-  batch$opens <- batch$may_refit
   if (is.null(learner$window)) {
     return(core_schedule(batch, learner$schedule, progress))
   }

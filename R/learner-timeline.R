@@ -1,8 +1,4 @@
-# The fits of a historical learner that forecasts may still need.
-#
-# A forecast uses the last fit made by its origin. Beyond horizon 1, a subject's next forecasts have
-# their origins at its latest rows, however long ago those were. So each fit counts the origins that
-# point to it, and is dropped when there are none.
+# The timeline of a historical learner whose models are R's; see src/core/learners/timeline.h.
 
 new_timeline <- function() list(tick = numeric(), holds = integer(), models = list())
 
@@ -27,7 +23,7 @@ timeline_count <- function(timeline, origins) {
   tabulate(findInterval(origins, timeline$tick), length(timeline$tick))
 }
 
-# `holds` comes from panel_step(). New subjects need the fits since tick `holds$from`.
+# `holds` are those of the batch. New subjects need the fits since tick `holds$from`.
 timeline_prune <- function(timeline, holds) {
   if (length(holds$held) > 0) {
     timeline$holds <- timeline$holds + timeline_count(timeline, holds$held) -

@@ -26,8 +26,8 @@ note_traces <- function(learner, batch, q, traces, at = seq_along(traces)) {
 }
 
 # For each learner and each of its quantiles, the rows `at`, and their traces' `sizes` and `values`.
-collect_traces <- function(batch) {
-  notes <- chunked_items(batch$traces$notes)
+collect_traces <- function(traces) {
+  notes <- chunked_items(traces$notes)
   if (length(notes) == 0) {
     return(NULL)
   }

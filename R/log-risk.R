@@ -43,29 +43,14 @@ risk <- function(object, ...) UseMethod("risk")
 # Sums over rows, in a row for the ensemble and one for each candidate; see src/core/loss/totals.h.
 # With `group`, which numbers the rows from 1 without gaps, each of those rows is repeated for every
 # group.
-risk_totals <- function(output, y, loss, group = NULL, threads = 1) {
-  forecasts <- c(list(output$forecast), output$candidates)
+risk_totals <- function(output, y, loss, group = NULL) {
   # The ensemble has no share, and risk_frame() drops whatever is summed in its place.
   shares <- c(output$weights[1], output$weights)
-  given <- given_losses(loss, forecasts, y)
-  add_up <- function(at) {
-    pick <- if (is.null(group)) identity else function(x) x[at]
-    core_risk_totals(
-      given$loss, pick(y), pick(output$score_weight), lapply(given$forecasts, pick),
-      lapply(shares, pick), threads
-    )
-  }
-  totals <- lapply(if (is.null(group)) list(NULL) else split.default(seq_along(y), group), add_up)
-  totals <- array(unlist(totals), c(4, length(forecasts), length(totals)))
-  matrix(aperm(totals, 3:1), ncol = 4)
-}
-
-# A custom loss is called once for each forecaster, and its values pass through the core's.
-given_losses <- function(loss, forecasts, y) {
-  if (is.null(loss$functions)) {
-    return(list(loss = loss, forecasts = forecasts))
-  }
-  list(loss = list(name = "given"), forecasts = lapply(forecasts, loss_values, loss = loss, y = y))
+  totals <- Map(function(forecast, share) {
+    losses <- replace(loss_values(loss, forecast, y), is.na(forecast), NA)
+    core_risk_totals(output$score_weight, losses, share, group)
+  }, c(list(output$forecast), output$candidates), shares)
+  matrix(unlist(totals), ncol = 4, byrow = TRUE)
 }
 
 # `target` has the columns that say which horizon or quantile the totals are of.

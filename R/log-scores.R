@@ -113,7 +113,7 @@ score_fit <- function(object, type = NULL) {
     type <- type %||% "interval"
   }
   count <- quantile_count(spec$loss)
-  outputs <- (seq_len(target_count(spec)) - 1) * count + chosen_quantile(spec$loss, NULL)
+  outputs <- (seq_len(target_count(spec)) - 1) * count + central_quantile(spec$loss)
   views <- lapply(outputs, function(i) {
     output_view(object, i, if (identical(type, "interval")) "bounds")
   })
@@ -122,7 +122,7 @@ score_fit <- function(object, type = NULL) {
   tables <- Map(function(view, output) {
     scores <- switch(type %||% if (binary) "event" else "point",
       interval = interval_scores(if (is.null(spec$intervals)) {
-        with_paired_bounds(view, object, output - chosen_quantile(spec$loss, NULL))
+        with_paired_bounds(view, object, output - central_quantile(spec$loss))
       } else {
         view
       }),

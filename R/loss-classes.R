@@ -3,16 +3,11 @@
 #
 # Probabilities are a matrix with a column for each class.
 
-# Down to here `loss_log()` is the logarithm itself.
+# As kLeastProbability in the core.
 least_probability <- 1e-6
 
-# Scores become probabilities that sum to 1. A row with a missing score is missing, and a row of
-# zeros has no preference. All are shrunk toward equal, so that none is below `least`.
-as_probabilities <- function(scores, least = least_probability) {
-  scores <- pmax(scores, 0)
-  scores[which(rowSums(scores) == 0), ] <- 1
-  (1 - least * ncol(scores)) * scores / rowSums(scores) + least
-}
+# From a matrix of scores; see src/core/loss/classes.h.
+as_probabilities <- function(scores, least = least_probability) core_probabilities(scores, least)
 
 # `class` is each row's number. A row without one has no loss, and takes the first.
 of_observed_class <- function(probabilities, class) {

@@ -30,10 +30,12 @@ uncross <- function(forecasts, loss, threads = 1) {
   }
 }
 
+central_quantile <- function(loss) which.min(abs((loss$tau %||% 0.5) - 0.5))
+
 # The place of the quantile that the user chose, or of the most central.
 chosen_quantile <- function(loss, tau) {
   if (is.null(tau)) {
-    return(which.min(abs((loss$tau %||% 0.5) - 0.5)))
+    return(central_quantile(loss))
   }
   at <- which(abs(loss$tau - check_number(tau, "tau")) < 1e-9)
   if (length(at) != 1) stop_argument("tau", "one of the loss's quantiles", tau)

@@ -90,9 +90,11 @@ new_loss <- function(name, ...) {
 
 has_gradient <- function(loss) is.null(loss$functions) || !is.null(loss$functions$gradient)
 
-# Where an outcome has no loss, or one that is too large to compute with.
+# A smaller outcome has no loss, or one that is too large to compute with.
+least_outcome <- function(loss) if (.subset2(loss, "name") == "percentage") 1 / largest_value else 0
+
 undefined_outcomes <- function(loss, y) {
-  if (loss$name == "percentage") which(abs(y) < 1 / largest_value)
+  if (least_outcome(loss) > 0) which(abs(y) < least_outcome(loss))
 }
 
 # The loss, or its gradient, of each forecast. `y` is one outcome or as many.

@@ -10,12 +10,18 @@
 # The stages ask whether the outcomes are `observed`, and whether the results are `logged` and the
 # new state is `kept`. With `from_present`, every horizon forecasts every row as if it were that far
 # from the present. `alter` is NULL, or a function of the design's columns and their values that
-# gives other values for the learners to see.
-new_pass <- function(name, before = Inf, from_present = FALSE, alter = NULL) {
+# gives other values for the learners to see. A `probe` is such a function that is also given the
+# numbers of the part, the target and the design; the outputs are then only the learners' forecasts.
+#
+# Outputs have the candidates and their weights only `in_full`, and all that a replay needs only if
+# they are `replayable`.
+new_pass <- function(name, before = Inf, from_present = FALSE, alter = NULL, probe = NULL,
+                     in_full = TRUE, replayable = FALSE) {
   list(
     observed = name == "stream" || name == "history", history = name == "history",
     recursive = name == "recursive", logged = name == "stream", kept = name != "predict",
-    before = before, from_present = from_present, alter = alter
+    before = before, from_present = from_present, alter = alter, probe = probe, in_full = in_full,
+    replayable = replayable
   )
 }
 
@@ -41,16 +47,16 @@ new_timing <- function(tick, age, stamp = tick, opens = rep(TRUE, length(tick)),
 #
 #   known, trained  how many of the subject's rows had arrived, and had been learned from
 #   anchor          the subject's age just before which the forecast is made
-#   weights_age     the age at which its weights were set; `weights_at_row` if always its own
+#   weights_age     the age at which its weights were set
 #   origin          the last tick that the historical learners had learned from; `prompt` if that is
 #                   always the tick before its own
 new_origins <- function(known, origin = NULL, horizon = 1, trained = known, anchor = known,
-                        weights_age = anchor, weights_at_row = TRUE, prompt = TRUE) {
+                        weights_age = anchor, prompt = TRUE) {
   list(
     rows = list(
       known = known, trained = trained, anchor = anchor, weights_age = weights_age, origin = origin
     ),
-    horizon = horizon, weights_at_row = weights_at_row, prompt = prompt
+    horizon = horizon, prompt = prompt
   )
 }
 
@@ -66,7 +72,8 @@ new_origins <- function(known, origin = NULL, horizon = 1, trained = known, anch
 #   memo        NULL, or an environment with the fit's `horizons`, in which they share work
 #   traces      NULL, or where growing ensembles log their experts
 new_batch <- function(rows, timing, origins, control, tau = NULL, pass = new_pass("stream"),
-                      outcome = 1L, frozen = FALSE, readings = NULL, joint = NULL, memo = NULL) {
+                      outcome = 1L, frozen = FALSE, readings = NULL, joint = NULL, memo = NULL,
+                      traces = NULL) {
   weight <- rows$weight[[outcome]]
   own <- list(
     y = rows$y[[outcome]], weight = weight, own_weight = weight, wanted = NULL, readings = readings
@@ -76,10 +83,10 @@ new_batch <- function(rows, timing, origins, control, tau = NULL, pass = new_pas
     c(shared, timing$rows, origins$rows, own),
     keys = rows$keys, source = rows$source, has_id = rows$has_id, trouble = rows$trouble,
     experienced = rows$experienced, holds = timing$holds, horizon = origins$horizon,
-    weights_at_row = origins$weights_at_row, prompt = origins$prompt, threads = control$threads,
+    prompt = origins$prompt, threads = control$threads,
     seed = control$seed, distribute = control$distribute, tau = tau, pass = pass,
     outcome = outcome, frozen = frozen || pass$recursive, fold = NULL, joint = joint, memo = memo,
-    traces = if (pass$logged && identical(control[["keep"]], "all")) new.env(parent = emptyenv())
+    traces = traces
   )
 }
 
@@ -89,7 +96,7 @@ rows_in_turn <- function(like, y, weight = numeric(length(y))) {
   tick <- as.double(seq_along(y))
   rows <- new_rows("", rep(1L, length(y)), seq_along(y), time = tick)
   rows[c("y", "weight")] <- list(list(y), list(weight))
-  new_batch(rows, new_timing(tick, tick - 1), new_origins(tick - 1), like, like$tau)
+  new_batch(rows, new_timing(tick, tick - 1), new_origins(tick - 1, tick - 1), like, like$tau)
 }
 
 # The batch as one call of the core reads it, with the fields that only that call needs.

@@ -64,33 +64,5 @@ rolling_scheme <- function(name, first, validation_size, gap, batch, v) {
   )
 }
 
-# Rounds a count of a subject's rows down to the last update. Negative counts stand for origins
-# before the subject's entry, and stay.
-last_batch_end <- function(cv, rows) {
-  if (cv$first_window == 0 && cv$batch == 1) {
-    return(rows)
-  }
-  past <- rows - cv$first_window
-  ifelse(past < 0, pmin(rows, 0), rows - past %% cv$batch)
-}
-
-# Whether the rows of these ages are in a validation set.
-validates <- function(cv, age) {
-  if (cv$first_window + cv$gap == 0 && cv$validation_size >= cv$batch) {
-    return(TRUE)
-  }
-  past <- age - (cv$first_window + cv$gap)
-  if (cv$validation_size < cv$batch) past[past %% cv$batch >= cv$validation_size] <- -1
-  past >= 0
-}
-
-# Rounds ticks down to the last update of the historical learners. The stream began after `start`.
-last_shared_update <- function(cv, ticks, start) {
-  if (!cv$shared || cv$batch == 1) {
-    return(ticks)
-  }
-  ticks - pmax(0, ticks - start - cv$first_window) %% cv$batch
-}
-
 # A whole number for each subject that is as good as random.
 subject_draws <- function(keys, seed) core_hash(paste(seed, keys))

@@ -58,9 +58,6 @@ settle_horizon <- function(spec) {
 
 is_timed <- function(spec) !is.null(spec$layout$horizon_unit)
 
-# How many rows the stages take each horizon to span. A length of time is any number but 1.
-horizon_rows <- function(spec) if (is_timed(spec)) rep(2, length(spec$horizon)) else spec$horizon
-
 horizon_text <- function(spec) {
   if (is_timed(spec)) {
     plural <- if (!identical(spec$horizon, 1)) "s"

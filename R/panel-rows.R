@@ -44,9 +44,11 @@ read_panel <- function(data, layout, source, trouble = NULL, known = known_subje
 # The rows with their positions and slots, if each follows its subject's last.
 place_rows <- function(rows, clocks, layout) {
   if (!is.null(layout$time)) check_time_order(rows, clocks, layout)
-  if (!is.null(layout$step) || !is.null(layout$period)) rows$slot <- time_slots(rows$time, layout)
+  if (has_slots(layout)) rows$slot <- time_slots(rows$time, layout)
   replace(rows, "position", list(grid_positions(rows, clocks, layout)))
 }
+
+has_slots <- function(layout) !is.null(layout$step) || !is.null(layout$period)
 
 # The rows of a data frame that no fit has seen.
 read_first_rows <- function(data, layout, source) {

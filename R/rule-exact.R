@@ -85,13 +85,3 @@ note_zero_weights <- function(batch, at) {
     "No learner's forecasts rise with the outcome. `rule_convex()` always gives weights."
   )
 }
-
-# Under `rule_nnls()`, notes the rows without weights if the batch ends with one. Early rows often
-# have none for a while.
-note_idle_rule <- function(batch, rule, result) {
-  n <- length(batch$y)
-  for (q in seq_len((rule$name == "nnls") * length(result$weights))) {
-    idle <- Reduce(`&`, lapply(result$weights[[q]], `==`, 0)) & !is.na(result$forecasts[[q]])
-    if (isTRUE(idle[n])) note_zero_weights(batch, which(idle))
-  }
-}

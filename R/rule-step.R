@@ -11,7 +11,7 @@
 #   candidates  for each quantile, a list of columns
 #   y           the outcomes
 #   weights     for each quantile, the rows' weights
-#   features    what the weights may depend on, from features_step()
+#   features    what the weights may depend on: a `design` and its columns `x`
 #   groups      NULL, or a key for each row's group
 #   stand_ins   NULL, or for each quantile a table of the forecasts that are absurd
 #
@@ -98,14 +98,19 @@ stand_ins_for <- function(stand_ins, weighting) {
   replace(stand_ins, "seen_as", list(to_rule_scale(seen_as, weighting)))
 }
 
+# For independent rows. A stream's are made in src/core/step/combination.cpp.
 final_forecasts <- function(forecasts, population, batch, loss, limits) {
   for (q in which(vapply(forecasts, anyNA, NA))) {
     alone <- which(is.na(forecasts[[q]]))
-    note_trouble(batch, "Every learner slept, so the forecast is the population's", alone)
+    note_all_slept(batch, alone)
     forecasts[[q]][alone] <- population[[q]][alone]
   }
   if (length(forecasts) > 1) {
     forecasts <- matrix_columns(uncross(do.call(cbind, forecasts), loss, batch$threads))
   }
-  columns_within(forecasts, limits)
+  lapply(forecasts, clamp, limits)
+}
+
+note_all_slept <- function(rows, at) {
+  note_trouble(rows, "Every learner slept, so the forecast is the population's", at)
 }

@@ -7,7 +7,7 @@
 # each fold that intervals need, and the results for each of the rows that were `given`, in the
 # user's order. `part` is each row's fold.
 fit_ensembles <- function(spec, batch, part, given) {
-  features <- independent_features(spec, NULL, batch)
+  features <- independent_features(spec$plan, NULL, batch)
   folds <- seq_len(spec$cv$v)
   pairs <- if (spec$outer) lapply(asplit(utils::combn(folds, 2), 2), c)
   fits <- share_out(
@@ -54,10 +54,6 @@ fit_ensembles <- function(spec, batch, part, given) {
   c(state, result)
 }
 
-independent_features <- function(spec, design, batch) {
-  features_step(design, list(NULL, vector("list", length(batch$keys))), batch, spec$plan)
-}
-
 # The learners' `forecasts` of each of the item's `folds`, from fits to the others. Fits without two
 # folds serve nothing else, so their `models` are dropped.
 fit_without <- function(item, outlets, spec, bare, features, part) {
@@ -92,7 +88,7 @@ library_forecasts <- function(spec, models, batch, features) {
   n <- length(batch$y)
   Map(function(learner, model) {
     columns <- forecast_fits(learner, one_fit(model, n), batch, learner_design(learner, features))
-    do.call(cbind, lapply(columns, usable_forecasts, learner, batch, logical(n)))
+    do.call(cbind, lapply(columns, usable_forecasts, learner, batch))
   }, spec$library$shared, models)
 }
 
@@ -172,7 +168,9 @@ ensemble_candidates <- function(spec, ensemble, forecasts) {
     }
     within_range(outer(forecast[, 1], offsets, `+`), learner)
   }, forecasts, ensemble$offsets, spec$library$shared)
-  possible_candidates(each, c(TRUE, spec$library$default), spec$limits, spec)
+  default <- c(TRUE, spec$library$default)
+  # A range that was only seen leaves the learners that the user named alone.
+  Map(clamp, each, list(fixed_range(spec), spec$limits)[1 + default])
 }
 
 # The combined `forecast`, and for each quantile or class a matrix of the `candidates`. If
@@ -244,13 +242,14 @@ with_applier <- function(fit, rows, use) {
   seed <- function() seed_for(list(seed = spec$control$seed), NULL, "", 0, "predict")
   seed()
   batch <- independent_batch(rows, spec)
-  features <- independent_features(spec, fit$state$design, batch)
+  features <- independent_features(spec$plan, fit$state$design, batch)
   use(function(ensemble = fit$state$whole, alter = NULL, weighed = FALSE) {
     if (!is.null(alter)) {
       seed()
       batch$trouble <- new_trouble()
     }
-    own <- altered(features, list(alter = alter))
+    own <- features
+    if (!is.null(alter)) own$x <- alter(own$design$columns, own$x)
     with_intact_state({
       each <- library_forecasts(spec, ensemble$models, batch, own)
       apply_ensemble(spec, ensemble, each, batch, own, weighed)

@@ -114,7 +114,7 @@ super_learner <- function(formula, data, learners = NULL, ..., rule = rule_conve
     read_training_rows(spec, data, trouble, if (!is.character(weights)) weights)
   })
   batch <- training$batch
-  spec$limits <- forecast_limits(spec, add_sightings(new_sightings(FALSE), batch$y, 0), 0)
+  spec$limits <- forecast_limits(spec, y = batch$y)
   start_progress(trouble, spec$control, "Cross-validating", length(batch$row))
   state <- fit_ensembles(spec, batch, training$fold, nrow(data))
   report_trouble(trouble)

@@ -31,28 +31,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_with_unusable
-std::vector<int> core_with_unusable(const Rcpp::List& forecasts);
-RcppExport SEXP _posl_core_with_unusable(SEXP forecastsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type forecasts(forecastsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_with_unusable(forecasts));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_within_limits
-Rcpp::List core_within_limits(const Rcpp::List& columns, SEXP lower_limits, SEXP upper_limits);
-RcppExport SEXP _posl_core_within_limits(SEXP columnsSEXP, SEXP lower_limitsSEXP, SEXP upper_limitsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type lower_limits(lower_limitsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type upper_limits(upper_limitsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_within_limits(columns, lower_limits, upper_limits));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_are_null
 Rcpp::LogicalVector core_are_null(SEXP list);
 RcppExport SEXP _posl_core_are_null(SEXP listSEXP) {
@@ -63,37 +41,25 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_widen_heap
-void core_widen_heap(double numbers);
-RcppExport SEXP _posl_core_widen_heap(SEXP numbersSEXP) {
-BEGIN_RCPP
-    Rcpp::traits::input_parameter< double >::type numbers(numbersSEXP);
-    core_widen_heap(numbers);
-    return R_NilValue;
-END_RCPP
-}
-// core_look_back
-Rcpp::List core_look_back(SEXP rows, SEXP states, SEXP sources, const Rcpp::List& summaries);
-RcppExport SEXP _posl_core_look_back(SEXP rowsSEXP, SEXP statesSEXP, SEXP sourcesSEXP, SEXP summariesSEXP) {
+// core_is_sound
+bool core_is_sound(SEXP spec, SEXP state);
+RcppExport SEXP _posl_core_is_sound(SEXP specSEXP, SEXP stateSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type sources(sourcesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_look_back(rows, states, sources, summaries));
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_is_sound(spec, state));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_carry_forward
-Rcpp::List core_carry_forward(SEXP rows, SEXP states, SEXP columns);
-RcppExport SEXP _posl_core_carry_forward(SEXP rowsSEXP, SEXP statesSEXP, SEXP columnsSEXP) {
+// core_design_columns
+SEXP core_design_columns(SEXP plan, int rows);
+RcppExport SEXP _posl_core_design_columns(SEXP planSEXP, SEXP rowsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_carry_forward(rows, states, columns));
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_columns(plan, rows));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -109,82 +75,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_scaled_features
-Rcpp::List core_scaled_features(SEXP rows, SEXP states, SEXP scaling, SEXP terms, SEXP kinds);
-RcppExport SEXP _posl_core_scaled_features(SEXP rowsSEXP, SEXP statesSEXP, SEXP scalingSEXP, SEXP termsSEXP, SEXP kindsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type scaling(scalingSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type kinds(kindsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_scaled_features(rows, states, scaling, terms, kinds));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_scaled_changes
-Rcpp::List core_scaled_changes(SEXP outcomes, SEXP weights, SEXP origin, double horizon);
-RcppExport SEXP _posl_core_scaled_changes(SEXP outcomesSEXP, SEXP weightsSEXP, SEXP originSEXP, SEXP horizonSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type origin(originSEXP);
-    Rcpp::traits::input_parameter< double >::type horizon(horizonSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_scaled_changes(outcomes, weights, origin, horizon));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_guard_outcome
-Rcpp::List core_guard_outcome(SEXP rows, SEXP population, SEXP subjects, bool guarded);
-RcppExport SEXP _posl_core_guard_outcome(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP guardedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
-    Rcpp::traits::input_parameter< bool >::type guarded(guardedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_guard_outcome(rows, population, subjects, guarded));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_guard_covariates
-Rcpp::List core_guard_covariates(SEXP rows, SEXP population, SEXP subjects, SEXP columns);
-RcppExport SEXP _posl_core_guard_covariates(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP columnsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_guard_covariates(rows, population, subjects, columns));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_corridors
-Rcpp::List core_corridors(SEXP population, SEXP subjects, SEXP subject, SEXP steps);
-RcppExport SEXP _posl_core_corridors(SEXP populationSEXP, SEXP subjectsSEXP, SEXP subjectSEXP, SEXP stepsSEXP) {
+Rcpp::List core_corridors(SEXP subjects, SEXP subject, SEXP steps);
+RcppExport SEXP _posl_core_corridors(SEXP subjectsSEXP, SEXP subjectSEXP, SEXP stepsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
     Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type subject(subjectSEXP);
     Rcpp::traits::input_parameter< SEXP >::type steps(stepsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_corridors(population, subjects, subject, steps));
+    rcpp_result_gen = Rcpp::wrap(core_corridors(subjects, subject, steps));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_trim
-Rcpp::List core_trim(SEXP rows, const Rcpp::List& jobs, SEXP scaling, SEXP settings);
-RcppExport SEXP _posl_core_trim(SEXP rowsSEXP, SEXP jobsSEXP, SEXP scalingSEXP, SEXP settingsSEXP) {
+// core_seen_range
+std::vector<double> core_seen_range(SEXP range, SEXP seen, SEXP y);
+RcppExport SEXP _posl_core_seen_range(SEXP rangeSEXP, SEXP seenSEXP, SEXP ySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type scaling(scalingSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_trim(rows, jobs, scaling, settings));
+    Rcpp::traits::input_parameter< SEXP >::type range(rangeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seen(seenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_seen_range(range, seen, y));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -201,29 +112,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_hedge
-Rcpp::List core_hedge(SEXP rows, SEXP population, SEXP subjects, SEXP weight, SEXP lead);
-RcppExport SEXP _posl_core_hedge(SEXP rowsSEXP, SEXP populationSEXP, SEXP subjectsSEXP, SEXP weightSEXP, SEXP leadSEXP) {
+// core_intervals
+SEXP core_intervals(SEXP rows, SEXP plan, SEXP state, SEXP subjects, const std::string& instructions);
+RcppExport SEXP _posl_core_intervals(SEXP rowsSEXP, SEXP planSEXP, SEXP stateSEXP, SEXP subjectsSEXP, SEXP instructionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
     Rcpp::traits::input_parameter< SEXP >::type subjects(subjectsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weight(weightSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type lead(leadSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_hedge(rows, population, subjects, weight, lead));
+    Rcpp::traits::input_parameter< const std::string& >::type instructions(instructionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_intervals(rows, plan, state, subjects, instructions));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_calibrate
-Rcpp::List core_calibrate(SEXP rows, const Rcpp::List& jobs, const std::string& instructions);
-RcppExport SEXP _posl_core_calibrate(SEXP rowsSEXP, SEXP jobsSEXP, SEXP instructionsSEXP) {
+// core_nested_bounds
+Rcpp::List core_nested_bounds(SEXP bounds);
+RcppExport SEXP _posl_core_nested_bounds(SEXP boundsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type instructions(instructionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_calibrate(rows, jobs, instructions));
+    Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_nested_bounds(bounds));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -240,7 +149,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_schedule
-Rcpp::List core_schedule(SEXP rows, SEXP schedule, SEXP progress);
+SEXP core_schedule(SEXP rows, SEXP schedule, SEXP progress);
 RcppExport SEXP _posl_core_schedule(SEXP rowsSEXP, SEXP scheduleSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -251,30 +160,39 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_pooled_learn
-Rcpp::List core_pooled_learn(SEXP rows, SEXP state, SEXP spec, SEXP design, SEXP cuts);
-RcppExport SEXP _posl_core_pooled_learn(SEXP rowsSEXP, SEXP stateSEXP, SEXP specSEXP, SEXP designSEXP, SEXP cutsSEXP) {
+// core_history_folds
+std::vector<int> core_history_folds(SEXP subject, int subjects);
+RcppExport SEXP _posl_core_history_folds(SEXP subjectSEXP, SEXP subjectsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type subject(subjectSEXP);
+    Rcpp::traits::input_parameter< int >::type subjects(subjectsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_history_folds(subject, subjects));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_shared_step
+SEXP core_shared_step(SEXP rows, SEXP state, SEXP learner, SEXP design);
+RcppExport SEXP _posl_core_shared_step(SEXP rowsSEXP, SEXP stateSEXP, SEXP learnerSEXP, SEXP designSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type learner(learnerSEXP);
     Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type cuts(cutsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_pooled_learn(rows, state, spec, design, cuts));
+    rcpp_result_gen = Rcpp::wrap(core_shared_step(rows, state, learner, design));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_pooled_cross_fit
-Rcpp::List core_pooled_cross_fit(SEXP rows, SEXP spec, SEXP design, int folds);
-RcppExport SEXP _posl_core_pooled_cross_fit(SEXP rowsSEXP, SEXP specSEXP, SEXP designSEXP, SEXP foldsSEXP) {
+// core_fit_least_squares
+Rcpp::NumericVector core_fit_least_squares(SEXP rows, SEXP spec, SEXP design);
+RcppExport SEXP _posl_core_fit_least_squares(SEXP rowsSEXP, SEXP specSEXP, SEXP designSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type folds(foldsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_pooled_cross_fit(rows, spec, design, folds));
+    rcpp_result_gen = Rcpp::wrap(core_fit_least_squares(rows, spec, design));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -316,14 +234,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_stream
-Rcpp::List core_stream(SEXP rows, const Rcpp::List& jobs);
-RcppExport SEXP _posl_core_stream(SEXP rowsSEXP, SEXP jobsSEXP) {
+// core_online_model
+Rcpp::NumericVector core_online_model(SEXP rows, SEXP spec, SEXP design, SEXP model);
+RcppExport SEXP _posl_core_online_model(SEXP rowsSEXP, SEXP specSEXP, SEXP designSEXP, SEXP modelSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type jobs(jobsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_stream(rows, jobs));
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_online_model(rows, spec, design, model));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -364,41 +284,26 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_risk_totals
-Rcpp::List core_risk_totals(SEXP spec, SEXP outcomes, SEXP row_weights, SEXP forecasts, SEXP shares, int threads);
-RcppExport SEXP _posl_core_risk_totals(SEXP specSEXP, SEXP outcomesSEXP, SEXP row_weightsSEXP, SEXP forecastsSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
+Rcpp::NumericVector core_risk_totals(SEXP weights, SEXP losses, SEXP shares, SEXP groups);
+RcppExport SEXP _posl_core_risk_totals(SEXP weightsSEXP, SEXP lossesSEXP, SEXP sharesSEXP, SEXP groupsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type row_weights(row_weightsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type shares(sharesSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_risk_totals(spec, outcomes, row_weights, forecasts, shares, threads));
+    Rcpp::traits::input_parameter< SEXP >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_risk_totals(weights, losses, shares, groups));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_last_values
-Rcpp::List core_last_values(SEXP rows, SEXP states);
-RcppExport SEXP _posl_core_last_values(SEXP rowsSEXP, SEXP statesSEXP) {
+// core_probabilities
+Rcpp::NumericMatrix core_probabilities(const Rcpp::NumericMatrix& scores, double least);
+RcppExport SEXP _posl_core_probabilities(SEXP scoresSEXP, SEXP leastSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_last_values(rows, states));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_relative_sums
-Rcpp::List core_relative_sums(SEXP rows, SEXP spec, SEXP forecasts, SEXP sums);
-RcppExport SEXP _posl_core_relative_sums(SEXP rowsSEXP, SEXP specSEXP, SEXP forecastsSEXP, SEXP sumsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type forecasts(forecastsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_relative_sums(rows, spec, forecasts, sums));
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< double >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_probabilities(scores, least));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -487,18 +392,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_number_ticks
-Rcpp::List core_number_ticks(SEXP times, SEXP state, double latest);
-RcppExport SEXP _posl_core_number_ticks(SEXP timesSEXP, SEXP stateSEXP, SEXP latestSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type times(timesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
-    Rcpp::traits::input_parameter< double >::type latest(latestSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_number_ticks(times, state, latest));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_read_clocks
 Rcpp::List core_read_clocks(SEXP states);
 RcppExport SEXP _posl_core_read_clocks(SEXP statesSEXP) {
@@ -509,26 +402,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_held_origins
-Rcpp::NumericVector core_held_origins(SEXP states);
-RcppExport SEXP _posl_core_held_origins(SEXP statesSEXP) {
+// core_last_observed
+SEXP core_last_observed(SEXP store, SEXP keys, int width, SEXP slots);
+RcppExport SEXP _posl_core_last_observed(SEXP storeSEXP, SEXP keysSEXP, SEXP widthSEXP, SEXP slotsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_held_origins(states));
+    Rcpp::traits::input_parameter< SEXP >::type store(storeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type keys(keysSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type slots(slotsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_last_observed(store, keys, width, slots));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_advance_clocks
-Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons, bool timed);
-RcppExport SEXP _posl_core_advance_clocks(SEXP rowsSEXP, SEXP statesSEXP, SEXP horizonsSEXP, SEXP timedSEXP) {
+// core_held_origins
+Rcpp::NumericVector core_held_origins(SEXP states, SEXP cv, double start);
+RcppExport SEXP _posl_core_held_origins(SEXP statesSEXP, SEXP cvSEXP, SEXP startSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type horizons(horizonsSEXP);
-    Rcpp::traits::input_parameter< bool >::type timed(timedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_advance_clocks(rows, states, horizons, timed));
+    Rcpp::traits::input_parameter< SEXP >::type cv(cvSEXP);
+    Rcpp::traits::input_parameter< double >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_held_origins(states, cv, start));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_plain_rows
+SEXP core_plain_rows(SEXP data, SEXP reader, SEXP state, SEXP trouble, bool learned);
+RcppExport SEXP _posl_core_plain_rows(SEXP dataSEXP, SEXP readerSEXP, SEXP stateSEXP, SEXP troubleSEXP, SEXP learnedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type reader(readerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trouble(troubleSEXP);
+    Rcpp::traits::input_parameter< bool >::type learned(learnedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_plain_rows(data, reader, state, trouble, learned));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -582,29 +491,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type outcomes(outcomesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type shift(shiftSEXP);
     rcpp_result_gen = Rcpp::wrap(core_gp_likelihood(spec, sequences, outcomes, shift));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_keep_recent
-Rcpp::List core_keep_recent(SEXP rows, SEXP states, int count);
-RcppExport SEXP _posl_core_keep_recent(SEXP rowsSEXP, SEXP statesSEXP, SEXP countSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< int >::type count(countSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_keep_recent(rows, states, count));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_keep_observed
-Rcpp::List core_keep_observed(SEXP rows, const Rcpp::List& states);
-RcppExport SEXP _posl_core_keep_observed(SEXP rowsSEXP, SEXP statesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type states(statesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_keep_observed(rows, states));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -781,6 +667,39 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_step
+SEXP core_step(SEXP parts, SEXP rows, SEXP pass, SEXP settings);
+RcppExport SEXP _posl_core_step(SEXP partsSEXP, SEXP rowsSEXP, SEXP passSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type pass(passSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_step(parts, rows, pass, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_part_plan
+SEXP core_part_plan(SEXP plan);
+RcppExport SEXP _posl_core_part_plan(SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_part_plan(plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_wiring
+SEXP core_wiring(SEXP wiring);
+RcppExport SEXP _posl_core_wiring(SEXP wiringSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type wiring(wiringSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_wiring(wiring));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_store_get
 Rcpp::List core_store_get(SEXP store, SEXP keys, int slots);
 RcppExport SEXP _posl_core_store_get(SEXP storeSEXP, SEXP keysSEXP, SEXP slotsSEXP) {
@@ -919,36 +838,29 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_all_usable", (DL_FUNC) &_posl_core_all_usable, 1},
     {"_posl_core_unusable", (DL_FUNC) &_posl_core_unusable, 1},
-    {"_posl_core_with_unusable", (DL_FUNC) &_posl_core_with_unusable, 1},
-    {"_posl_core_within_limits", (DL_FUNC) &_posl_core_within_limits, 3},
     {"_posl_core_are_null", (DL_FUNC) &_posl_core_are_null, 1},
-    {"_posl_core_widen_heap", (DL_FUNC) &_posl_core_widen_heap, 1},
-    {"_posl_core_look_back", (DL_FUNC) &_posl_core_look_back, 4},
-    {"_posl_core_carry_forward", (DL_FUNC) &_posl_core_carry_forward, 3},
+    {"_posl_core_is_sound", (DL_FUNC) &_posl_core_is_sound, 2},
+    {"_posl_core_design_columns", (DL_FUNC) &_posl_core_design_columns, 2},
     {"_posl_core_peer_means", (DL_FUNC) &_posl_core_peer_means, 3},
-    {"_posl_core_scaled_features", (DL_FUNC) &_posl_core_scaled_features, 5},
-    {"_posl_core_scaled_changes", (DL_FUNC) &_posl_core_scaled_changes, 4},
-    {"_posl_core_guard_outcome", (DL_FUNC) &_posl_core_guard_outcome, 4},
-    {"_posl_core_guard_covariates", (DL_FUNC) &_posl_core_guard_covariates, 4},
-    {"_posl_core_corridors", (DL_FUNC) &_posl_core_corridors, 4},
-    {"_posl_core_trim", (DL_FUNC) &_posl_core_trim, 4},
+    {"_posl_core_corridors", (DL_FUNC) &_posl_core_corridors, 3},
+    {"_posl_core_seen_range", (DL_FUNC) &_posl_core_seen_range, 3},
     {"_posl_core_widen_trim", (DL_FUNC) &_posl_core_widen_trim, 4},
-    {"_posl_core_hedge", (DL_FUNC) &_posl_core_hedge, 5},
-    {"_posl_core_calibrate", (DL_FUNC) &_posl_core_calibrate, 3},
+    {"_posl_core_intervals", (DL_FUNC) &_posl_core_intervals, 5},
+    {"_posl_core_nested_bounds", (DL_FUNC) &_posl_core_nested_bounds, 1},
     {"_posl_core_sort_rows", (DL_FUNC) &_posl_core_sort_rows, 3},
     {"_posl_core_schedule", (DL_FUNC) &_posl_core_schedule, 3},
-    {"_posl_core_pooled_learn", (DL_FUNC) &_posl_core_pooled_learn, 5},
-    {"_posl_core_pooled_cross_fit", (DL_FUNC) &_posl_core_pooled_cross_fit, 4},
+    {"_posl_core_history_folds", (DL_FUNC) &_posl_core_history_folds, 2},
+    {"_posl_core_shared_step", (DL_FUNC) &_posl_core_shared_step, 4},
+    {"_posl_core_fit_least_squares", (DL_FUNC) &_posl_core_fit_least_squares, 3},
     {"_posl_core_fit_glm", (DL_FUNC) &_posl_core_fit_glm, 3},
     {"_posl_core_linear_forecast", (DL_FUNC) &_posl_core_linear_forecast, 3},
     {"_posl_core_individual", (DL_FUNC) &_posl_core_individual, 5},
-    {"_posl_core_stream", (DL_FUNC) &_posl_core_stream, 2},
+    {"_posl_core_online_model", (DL_FUNC) &_posl_core_online_model, 4},
     {"_posl_core_grow", (DL_FUNC) &_posl_core_grow, 4},
     {"_posl_core_linear_means", (DL_FUNC) &_posl_core_linear_means, 1},
     {"_posl_core_loss", (DL_FUNC) &_posl_core_loss, 4},
-    {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 6},
-    {"_posl_core_last_values", (DL_FUNC) &_posl_core_last_values, 2},
-    {"_posl_core_relative_sums", (DL_FUNC) &_posl_core_relative_sums, 4},
+    {"_posl_core_risk_totals", (DL_FUNC) &_posl_core_risk_totals, 4},
+    {"_posl_core_probabilities", (DL_FUNC) &_posl_core_probabilities, 2},
     {"_posl_core_logit", (DL_FUNC) &_posl_core_logit, 3},
     {"_posl_core_pinball_sums", (DL_FUNC) &_posl_core_pinball_sums, 5},
     {"_posl_core_mix", (DL_FUNC) &_posl_core_mix, 4},
@@ -956,16 +868,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_shifting", (DL_FUNC) &_posl_core_shifting, 3},
     {"_posl_core_number_values", (DL_FUNC) &_posl_core_number_values, 1},
     {"_posl_core_times_increase", (DL_FUNC) &_posl_core_times_increase, 3},
-    {"_posl_core_number_ticks", (DL_FUNC) &_posl_core_number_ticks, 3},
     {"_posl_core_read_clocks", (DL_FUNC) &_posl_core_read_clocks, 1},
-    {"_posl_core_held_origins", (DL_FUNC) &_posl_core_held_origins, 1},
-    {"_posl_core_advance_clocks", (DL_FUNC) &_posl_core_advance_clocks, 4},
+    {"_posl_core_last_observed", (DL_FUNC) &_posl_core_last_observed, 4},
+    {"_posl_core_held_origins", (DL_FUNC) &_posl_core_held_origins, 3},
+    {"_posl_core_plain_rows", (DL_FUNC) &_posl_core_plain_rows, 5},
     {"_posl_core_process_fit", (DL_FUNC) &_posl_core_process_fit, 5},
     {"_posl_core_process_track", (DL_FUNC) &_posl_core_process_track, 5},
     {"_posl_core_process_describe", (DL_FUNC) &_posl_core_process_describe, 3},
     {"_posl_core_gp_likelihood", (DL_FUNC) &_posl_core_gp_likelihood, 4},
-    {"_posl_core_keep_recent", (DL_FUNC) &_posl_core_keep_recent, 3},
-    {"_posl_core_keep_observed", (DL_FUNC) &_posl_core_keep_observed, 2},
     {"_posl_core_pooled_rule", (DL_FUNC) &_posl_core_pooled_rule, 4},
     {"_posl_core_pooled_sums", (DL_FUNC) &_posl_core_pooled_sums, 5},
     {"_posl_core_widen_rule", (DL_FUNC) &_posl_core_widen_rule, 7},
@@ -980,6 +890,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_posl_core_search_target", (DL_FUNC) &_posl_core_search_target, 1},
     {"_posl_core_follow_series", (DL_FUNC) &_posl_core_follow_series, 4},
     {"_posl_core_series_growth", (DL_FUNC) &_posl_core_series_growth, 4},
+    {"_posl_core_step", (DL_FUNC) &_posl_core_step, 4},
+    {"_posl_core_part_plan", (DL_FUNC) &_posl_core_part_plan, 1},
+    {"_posl_core_wiring", (DL_FUNC) &_posl_core_wiring, 1},
     {"_posl_core_store_get", (DL_FUNC) &_posl_core_store_get, 3},
     {"_posl_core_store_put", (DL_FUNC) &_posl_core_store_put, 3},
     {"_posl_core_store_drop", (DL_FUNC) &_posl_core_store_drop, 2},

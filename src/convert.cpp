@@ -23,8 +23,7 @@ Callback as_callback(SEXP function) {
     States copies;
     for (const Values argument : arguments) copies.emplace_back(argument.begin(), argument.end());
     const Rcpp::RObject answer = Rcpp::Function(function)(what, to_r(copies));
-    const Values values = as_values(answer);
-    return Vector(values.begin(), values.end());
+    return as_vector(answer);
   };
 }
 
@@ -48,6 +47,18 @@ double as_number(SEXP x) {
 }
 
 Index as_index(SEXP x) { return checked_count(as_number(x)); }
+
+Vector as_vector(SEXP x) {
+  const Values values = as_values(x);
+  return {values.begin(), values.end()};
+}
+
+std::vector<Index> as_places(SEXP x) {
+  std::vector<Index> places;
+  places.reserve(length_of(x));
+  for (const int place : as_flags(x)) places.push_back(checked_count(place, 1) - 1);
+  return places;
+}
 
 StoredStates as_states(SEXP x) {
   require_intact(x == R_NilValue || TYPEOF(x) == VECSXP);
@@ -98,11 +109,8 @@ Spec as_spec(SEXP x) {
 }
 
 std::vector<Index> order_of(SEXP design, Index width) {
-  std::vector<Index> order;
-  for (const int column : as_flags(field(design, "order"))) {
-    require_intact(column >= 1 && static_cast<Index>(column) <= width);
-    order.push_back(column - 1);
-  }
+  std::vector<Index> order = as_places(field(design, "order"));
+  for (const Index column : order) require_intact(column < width);
   require_intact(order.size() == width);
   return order;
 }
@@ -115,23 +123,65 @@ SEXP element(SEXP list, Index i) {
 SEXP field(SEXP list, const char* name) {
   require_intact(TYPEOF(list) == VECSXP);
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
-  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
-    if (std::strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return VECTOR_ELT(list, i);
+  if (TYPEOF(names) != STRSXP) return R_NilValue;
+  const SEXP* first = STRING_PTR_RO(names);
+  const SEXP* end = first + Rf_xlength(names);
+  for (const SEXP* own = first; own != end; ++own) {
+    const char* text = CHAR(*own);
+    if (*text == *name && std::strcmp(text, name) == 0) return VECTOR_ELT(list, own - first);
   }
   return R_NilValue;
 }
 
-Rcpp::NumericVector to_r(const Vector& values) { return {values.begin(), values.end()}; }
-
-Rcpp::List to_r(const States& states) {
-  Rcpp::List list(states.size());
-  for (R_xlen_t i = 0; i < list.size(); ++i) {
-    const Vector& state = states[i];
-    SET_VECTOR_ELT(list, i, Rf_allocVector(REALSXP, static_cast<R_xlen_t>(state.size())));
-    std::copy(state.begin(), state.end(), REAL(VECTOR_ELT(list, i)));
+std::vector<std::uint64_t> as_hashes(SEXP keys) {
+  require_intact(TYPEOF(keys) == STRSXP);
+  std::vector<std::uint64_t> hashes(length_of(keys));
+  for (Index s = 0; s < hashes.size(); ++s) {
+    hashes[s] = hash_bytes(CHAR(STRING_ELT(keys, static_cast<R_xlen_t>(s))));
   }
+  return hashes;
+}
+
+SEXP copy_to_r(Values values) {
+  SEXP copy = new_numbers(values.size());
+  std::copy(values.begin(), values.end(), REAL(copy));
+  return copy;
+}
+
+SEXP copy_to_r(const Columns& columns) {
+  const Rcpp::Shield<SEXP> list(Rf_allocVector(VECSXP, static_cast<R_xlen_t>(columns.width())));
+  R_xlen_t j = 0;
+  for (const Values column : columns) SET_VECTOR_ELT(list, j++, copy_to_r(column));
   return list;
 }
+
+SEXP copy_to_r(Flags flags, SEXPTYPE type) {
+  SEXP copy = Rf_allocVector(type, static_cast<R_xlen_t>(flags.size()));
+  std::copy(flags.begin(), flags.end(), type == INTSXP ? INTEGER(copy) : LOGICAL(copy));
+  return copy;
+}
+
+NamedList& NamedList::add(const char* name, SEXP value) {
+  pairs_ = Rcpp::Shield<SEXP>(Rf_cons(value, pairs_));
+  SET_TAG(pairs_, Rf_install(name));
+  return *this;
+}
+
+SEXP NamedList::list() const {
+  R_xlen_t at = Rf_xlength(pairs_);
+  const Rcpp::Shield<SEXP> items(Rf_allocVector(VECSXP, at));
+  const Rcpp::Shield<SEXP> names(Rf_allocVector(STRSXP, at));
+  for (SEXP pair = pairs_; pair != R_NilValue; pair = CDR(pair)) {
+    SET_VECTOR_ELT(items, --at, CAR(pair));
+    SET_STRING_ELT(names, at, PRINTNAME(TAG(pair)));
+  }
+  Rf_setAttrib(items, R_NamesSymbol, names);
+  return items;
+}
+
+Rcpp::NumericVector to_r(const Vector& values) { return {values.begin(), values.end()}; }
+
+Rcpp::List to_r(const States& states) { return copy_to_r(Columns(states)); }
 
 Rcpp::RObject in_place_of(SEXP old, const Vector& state) {
   if (old == R_NilValue) return old;
@@ -165,16 +215,6 @@ Batch::Batch(SEXP batch)
       subject_(as_flags(field(batch, "subject"))),
       subjects_(length_of(field(batch, "keys"))),
       workers_(as_index(field(batch, "threads")), Rcpp::checkUserInterrupt) {}
-
-std::vector<std::uint64_t> Batch::hashed_keys() const {
-  SEXP keys = field(batch_, "keys");
-  require_intact(TYPEOF(keys) == STRSXP);
-  std::vector<std::uint64_t> hashes(subjects_);
-  for (Index s = 0; s < subjects_; ++s) {
-    hashes[s] = hash_bytes(CHAR(STRING_ELT(keys, static_cast<R_xlen_t>(s))));
-  }
-  return hashes;
-}
 
 Values Batch::values(const char* name, bool optional) const {
   const Values found = as_values(field(batch_, name));

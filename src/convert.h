@@ -6,7 +6,8 @@
 #include <Rcpp/Lightest>
 
 #include "core/base/registry.h"
-#include "core/base/workers.h"
+#include "core/base/stage.h"
+#include "core/panel/subject_lots.h"
 #include "core/panel/subject_rows.h"
 
 namespace posl {
@@ -16,6 +17,10 @@ Values as_values(SEXP x);
 Flags as_flags(SEXP x);
 double as_number(SEXP x);
 Index as_index(SEXP x);
+inline bool as_flag(SEXP x) { return as_number(x) != 0; }
+Vector as_vector(SEXP x);
+// From integers that count from 1, to places that count from 0.
+std::vector<Index> as_places(SEXP x);
 // A list of numeric vectors, any of which may be NULL.
 StoredStates as_states(SEXP x);
 // A numeric vector of this length.
@@ -33,6 +38,34 @@ std::vector<Index> order_of(SEXP design, Index width);
 SEXP element(SEXP list, Index i);
 // The element of a list that has this name, or NULL.
 SEXP field(SEXP list, const char* name);
+
+// convert(element) for each element of a list, which may be NULL.
+template <typename Convert>
+auto as_each(SEXP list, const Convert& convert) {
+  std::vector<decltype(convert(list))> items;
+  items.reserve(Rf_xlength(list));
+  for (R_xlen_t i = 0; i < Rf_xlength(list); ++i) items.push_back(convert(element(list, i)));
+  return items;
+}
+
+// hash_bytes() of each key.
+std::vector<std::uint64_t> as_hashes(SEXP keys);
+
+// The results of these three are not protected.
+SEXP copy_to_r(Values values);
+SEXP copy_to_r(const Columns& columns);
+// They are integers or logicals.
+SEXP copy_to_r(Flags flags, SEXPTYPE type);
+
+// A list that is filled in by name.
+class NamedList {
+ public:
+  NamedList& add(const char* name, SEXP value);
+  SEXP list() const;
+
+ private:
+  Rcpp::RObject pairs_;  // the last first
+};
 
 Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::List to_r(const States& states);
@@ -64,8 +97,7 @@ class Batch {
   Flags subject() const { return subject_; }
   SubjectRows panel() const { return {subject_, subjects_}; }
   Workers& workers() { return workers_; }
-  // hash_bytes() of each subject's key.
-  std::vector<std::uint64_t> hashed_keys() const;
+  Lots lots() const { return {subject_, subjects_, workers_.threads()}; }
 
   // One value for each row. An optional field may also be NULL.
   Values values(const char* name, bool optional = false) const;

@@ -1,11 +1,9 @@
-#include "convert.h"
 #include "core/learners/individual.h"
 #include "core/learners/irls.h"
-#include "core/learners/pooled_pass.h"
-#include "core/learners/pooled_quantile.h"
+#include "core/learners/pooled_regression.h"
 #include "core/learners/pooled_stream.h"
-#include "core/learners/schedule.h"
 #include "core/rules/growing_share.h"
+#include "parts.h"
 
 using namespace posl;
 
@@ -16,77 +14,81 @@ Examples examples_of(const Batch& batch, SEXP design) {
   return {as_columns(field(design, "x"), batch.rows()), batch.values("y"), batch.values("weight")};
 }
 
-// A learner that runs inside another finds these two counts in its spec, so this one does too.
-Spec with_design(SEXP spec, SEXP design) {
-  Spec parsed = as_spec(spec);
-  for (const char* name : {"measured", "last"})
-    parsed.parameters[name] = as_number(field(design, name));
-  return parsed;
-}
+std::vector<int> as_copy(Flags flags) { return {flags.begin(), flags.end()}; }
 
-template <typename Learner>
-Rcpp::List stream_pooled(Learner learner, Batch& batch, const Examples& examples, SEXP state,
-                         Flags cuts) {
-  load(learner, batch.shared_state(state));
-  const States models =
-      learn_pooled(learner, examples, batch.flags("opens"), cuts, batch.workers());
-  return Rcpp::List::create(Rcpp::Named("state") = to_r(save(learner)),
-                            Rcpp::Named("models") = to_r(models));
+// The parts of it that a historical learner reads.
+Timing timing_of(const Batch& batch, SEXP holds) {
+  Timing timing;
+  timing.subject = batch.subject();
+  timing.tick = batch.values("tick");
+  timing.opens = as_copy(batch.flags("opens"));
+  timing.may_refit = as_copy(batch.flags("may_refit"));
+  if (holds == R_NilValue) return timing;
+  timing.holds = {{as_vector(field(holds, "released")), as_vector(field(holds, "held"))},
+                  as_vector(field(holds, "recent")),
+                  as_number(field(holds, "from"))};
+  return timing;
 }
 
 }  // namespace
 
 // The rows, from 1, before which a historical learner is fitted again.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_schedule(SEXP rows, SEXP schedule, SEXP progress) {
+SEXP core_schedule(SEXP rows, SEXP schedule, SEXP progress) {
   const Batch batch(rows);
-  const Values settings = as_values(schedule);
-  const Values before = as_values(progress);
-  require_intact(settings.size() == 3 && before.size() == 2);
-  const Schedule refits{settings[0], settings[1], settings[2]};
-  const Flags opens = batch.flags("opens");
-  const Values weight = batch.values("weight");
-  double seen = before[0];
-  double fitted = before[1];
+  Vector counts = as_vector(progress);
+  require_intact(counts.size() == 2);
   std::vector<int> cuts;
-  for (Index row = 0; row < batch.rows(); ++row) {
-    if (opens[row] != 0 && refits.due(seen, fitted)) {
-      cuts.push_back(static_cast<int>(row + 1));
-      fitted = seen;
-    }
-    if (weight[row] > 0) ++seen;
+  for (const Index row :
+       as_schedule(schedule).cuts(batch.flags("may_refit"), batch.values("weight"), counts)) {
+    cuts.push_back(static_cast<int>(row + 1));
   }
-  return Rcpp::List::create(Rcpp::Named("cuts") = cuts,
-                            Rcpp::Named("progress") = to_r(Vector{seen, fitted}));
+  return NamedList().add("cuts", copy_to_r(cuts, INTSXP)).add("progress", to_r(counts)).list();
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_pooled_learn(SEXP rows, SEXP state, SEXP spec, SEXP design, SEXP cuts) {
-  Batch batch(rows);
-  const Examples examples = examples_of(batch, design);
-  const Spec parsed = with_design(spec, design);
-  const LeastSquaresSettings settings = least_squares_settings(parsed);
-  const ColumnOrder order = order_of(design, examples.x.width());
-  if (parsed.name == "quantile") {
-    return stream_pooled(PooledQuantile(parsed, settings, order), batch, examples, state,
-                         as_flags(cuts));
-  }
-  return stream_pooled(PooledRegression(settings, order), batch, examples, state, as_flags(cuts));
+std::vector<int> core_history_folds(SEXP subject, int subjects) {
+  return history_folds(as_flags(subject), checked_count(subjects));
 }
 
-// The models are those without each fold, then the one of all rows.
+// shared_step() in R, for a learner that the core runs. The result also has the `traces`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_pooled_cross_fit(SEXP rows, SEXP spec, SEXP design, int folds) {
+SEXP core_shared_step(SEXP rows, SEXP state, SEXP learner, SEXP design) {
+  Batch batch(rows);
+  const auto flag = [learner](const char* name) { return as_flag(field(learner, name)); };
+  const Examples examples = examples_of(batch, design);
+  const std::vector<Spec> specs = as_each(field(learner, "specs"), as_spec);
+  SharedSettings settings{specs,
+                          order_of(design, examples.x.width()),
+                          flag("online"),
+                          as_schedule(field(learner, "schedule")),
+                          flag("cross_fits"),
+                          true};
+  const NewColumns forecast(settings.specs.size(), batch.rows());
+  SharedForecast out{forecast.outputs(),
+                     std::vector<States>(flag("traced") ? settings.specs.size() : 0)};
+  const std::unique_ptr<SharedLearner> stage = new_shared_learner(
+      std::move(settings), as_shared_state(state, flag("listed")), batch.workers());
+  const std::vector<std::uint64_t> keys = as_hashes(field(rows, "keys"));
+  stage->run({timing_of(batch, field(rows, "holds")), batch.values("origin"),
+              as_flag(field(rows, "prompt")), keys},
+             examples, out);
+  const Rcpp::List traces(out.traces.size());
+  for (R_xlen_t q = 0; q < traces.size(); ++q) SET_VECTOR_ELT(traces, q, to_r(out.traces[q]));
+  NamedList result;
+  result.add("state", copy_to_r(stage->release(), flag("listed"))).add("forecast", forecast.list());
+  return result.add("unfitted", copy_to_r(out.unfitted, LGLSXP)).add("traces", traces).list();
+}
+
+// A regression of all rows at once.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_fit_least_squares(SEXP rows, SEXP spec, SEXP design) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  PooledRegression learner(least_squares_settings(with_design(spec, design)),
+  PooledRegression learner(least_squares_settings(as_spec(spec)),
                            order_of(design, examples.x.width()));
-  std::vector<PooledModel> fits =
-      learner.cross_fit(examples, batch.flags("fold"), folds, batch.workers());
-  States models;
-  for (PooledModel& model : fits) models.push_back(save(model));
-  return Rcpp::List::create(Rcpp::Named("state") = to_r(save(learner)),
-                            Rcpp::Named("models") = to_r(models));
+  const std::vector<int> fold(batch.rows(), 1);
+  return to_r(save(learner.cross_fit(examples, fold, 1, batch.workers()).back()));
 }
 
 // `examples` has a column for each row of data: its outcome, weight and features.
@@ -106,21 +108,10 @@ Rcpp::NumericVector core_fit_glm(const Rcpp::NumericMatrix& examples, SEXP spec,
 Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x, int threads) {
   const Flags version = as_flags(field(fits, "version"));
   const Columns columns = as_columns(x, version.size());
-  const ModelVersions models(as_states(field(fits, "models")), version, columns.width());
   const NewColumns out(1, version.size());
-  const Output forecasts = out.outputs()[0];
-  constexpr Index kBlock = 128;
-  const Index width = columns.width();
-  Workers(threads, Rcpp::checkUserInterrupt)
-      .run((version.size() + kBlock - 1) / kBlock, version.size() / 16, [&](Index block) {
-        const Index first = block * kBlock;
-        const Index count = std::min(kBlock, version.size() - first);
-        Vector features(count * width);
-        columns.copy_rows(first, count, features.data(), width);
-        for (Index i = 0; i < count; ++i) {
-          forecasts[first + i] = models.of(first + i).forecast(features.data() + i * width);
-        }
-      });
+  Workers workers(threads, Rcpp::checkUserInterrupt);
+  ModelVersions(as_states(field(fits, "models")), version, columns.width())
+      .forecast(columns, out.outputs()[0], workers);
   return out.list()[0];
 }
 
@@ -128,61 +119,40 @@ Rcpp::NumericVector core_linear_forecast(SEXP fits, SEXP x, int threads) {
 Rcpp::List core_individual(SEXP rows, SEXP states, SEXP spec, SEXP design, SEXP start) {
   Batch batch(rows);
   const Examples examples = examples_of(batch, design);
-  const IndividualInput input{
-      examples, order_of(design, examples.x.width()),
-      checked_count(as_number(field(design, "last")), 0, examples.x.width()),
-      batch.values("trained"), as_values(field(start, "forecast"))};
   const Flags version = as_flags(field(start, "version"));
-  require_intact(input.fallback.size() == batch.rows());
   require_intact(version.empty() || version.size() == batch.rows());
-  const ModelVersions population(as_states(field(start, "models")), version,
-                                 input.examples.x.width());
+  const ModelVersions population(as_states(field(start, "models")), version, examples.x.width());
   const NewColumns out(1, batch.rows());
-  States traces(as_number(field(start, "traced")) != 0 ? batch.rows() : 0);
-  const States next = run_individual(as_spec(spec), batch.subject(), batch.states(states), input,
-                                     population, out.outputs()[0], traces, batch.workers());
-  return Rcpp::List::create(Rcpp::Named("states") = to_r(next),
+  States traces(as_flag(field(start, "traced")) ? batch.rows() : 0);
+  const Spec parsed = as_spec(spec);
+  const std::unique_ptr<OwnLearners> learners = new_own_learners(
+      parsed, order_of(design, examples.x.width()), batch.states(states), batch.workers());
+  learners->run(batch.lots(),
+                {examples, batch.values("trained"),
+                 as_column(field(start, "forecast"), batch.rows()), population},
+                out.outputs()[0], traces);
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(learners->release().subjects),
                             Rcpp::Named("forecast") = out.list()[0],
                             Rcpp::Named("traces") = to_r(traces));
 }
 
-// Runs each of `jobs` as a historical learner; see run_streams() in R.
+// For rows that each have a tick of their own. Without a `model`, an online learner's after all of
+// them; with one, its forecasts of them.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_stream(SEXP rows, const Rcpp::List& jobs) {
+Rcpp::NumericVector core_online_model(SEXP rows, SEXP spec, SEXP design, SEXP model) {
   Batch batch(rows);
-  const StreamClock clock{batch.flags("opens"),
-                          batch.values("tick"),
-                          batch.values("rank"),
-                          batch.values("late_origin", true),
-                          as_flags(field(rows, "by_origin")),
-                          as_values(field(rows, "snapshots"))};
-  const NewColumns out(jobs.size(), batch.rows());
-  std::vector<StreamJob> parsed;
-  for (SEXP job : jobs) {
-    const Examples examples = examples_of(batch, field(job, "design"));
-    parsed.push_back({as_spec(field(job, "spec")), examples,
-                      order_of(field(job, "design"), examples.x.width()),
-                      batch.shared_state(field(job, "state")), as_states(field(job, "models")),
-                      as_flags(field(job, "version")), out.outputs()[parsed.size()],
-                      States(as_number(field(job, "traced")) != 0 ? batch.rows() : 0)});
-    require_intact(parsed.back().version.size() <= batch.rows());
-  }
-  // The widest go first, so that the threads end together.
-  std::vector<StreamJob*> queue;
-  queue.reserve(parsed.size());
-  for (StreamJob& job : parsed) queue.push_back(&job);
-  std::sort(queue.begin(), queue.end(),
-            [](StreamJob* a, StreamJob* b) { return a->order.size() > b->order.size(); });
-  batch.workers().run(queue.size(), queue.size() * batch.rows(),
-                      [&](Index j) { run_stream(clock, *queue[j], batch.workers()); });
-  Rcpp::List results(parsed.size());
-  for (Index j = 0; j < parsed.size(); ++j) {
-    results[j] = Rcpp::List::create(Rcpp::Named("state") = to_r(parsed[j].state),
-                                    Rcpp::Named("snapshots") = to_r(parsed[j].snapshots),
-                                    Rcpp::Named("forecast") = out.list()[j],
-                                    Rcpp::Named("traces") = to_r(parsed[j].traces));
-  }
-  return results;
+  const Examples examples = examples_of(batch, design);
+  const Spec parsed = as_spec(spec);
+  const ColumnOrder order = order_of(design, examples.x.width());
+  const bool fits = model == R_NilValue;
+  const Vector snapshots(fits ? 1 : 0, kInfinity);
+  const std::vector<int> version(fits ? 0 : batch.rows(), 1);
+  Vector forecasts(batch.rows());
+  StreamJob job{examples, {as_values(model)}, version, forecasts, {}};
+  const Values tick = batch.values("tick");
+  new_stream(parsed, order, {}, batch.workers())
+      ->run({batch.flags("opens"), tick, tick, {}, {}, snapshots}, job);
+  return to_r(fits ? job.snapshots[0] : forecasts);
 }
 
 // One round of a growing ensemble whose experts are written in R; without `losses`, none.

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "convert.h"
+#include "core/loss/classes.h"
 #include "core/loss/pinball.h"
-#include "core/loss/relative.h"
 #include "core/loss/totals.h"
 
 using namespace posl;
@@ -23,54 +23,39 @@ Rcpp::NumericVector core_loss(SEXP spec, SEXP forecasts, SEXP outcomes, bool gra
   return values;
 }
 
-// For each of `forecasts` and its `shares`, the sums that risk_totals() in R describes.
+// The RiskTotals of all rows, or those of each group in turn if the rows have `groups`, from 1.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_risk_totals(SEXP spec, SEXP outcomes, SEXP row_weights, SEXP forecasts, SEXP shares,
-                            int threads) {
-  const std::unique_ptr<Loss> loss = LossRegistry::make(as_spec(spec));
-  const Values y = as_values(outcomes);
-  const Values weight = as_values(row_weights);
-  const Columns x = as_columns(forecasts, y.size());
-  const Columns share = as_columns(shares, y.size());
-  require_intact(weight.size() == y.size() && share.width() == x.width());
-  States totals(x.width());
-  Workers(threads, Rcpp::checkUserInterrupt)
-      .run(x.width(), x.width() * y.size() / 16,
-           [&](Index k) { totals[k] = risk_totals(*loss, x[k], y, weight, share[k]); });
-  return to_r(totals);
-}
-
-// Each row's last value, and the subjects' `states`. A subject may have a past and yet no state.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_last_values(SEXP rows, SEXP states) {
-  const Batch batch(rows);
-  const StoredStates stored = as_states(states);
-  const Values age = batch.values("age");
-  const Values known = batch.values("known");
-  const Values y = batch.values("y");
-  const Values weight = batch.values("weight");
-  std::vector<LastValue> subjects(stored.size());
-  for (Index s = 0; s < stored.size(); ++s) load(subjects[s], stored[s]);
-  const NewColumns out(1, batch.rows());
-  for (Index row = 0; row < batch.rows(); ++row) {
-    LastValue& own = subjects[checked_count(batch.subject()[row], 1, subjects.size()) - 1];
-    out.outputs()[0][row] = own.step(age[row], known[row], y[row], weight[row]);
+Rcpp::NumericVector core_risk_totals(SEXP weights, SEXP losses, SEXP shares, SEXP groups) {
+  const Values weight = as_values(weights);
+  const Values loss = as_column(losses, weight.size());
+  const Values share = as_column(shares, weight.size());
+  const Flags group = as_flags(groups);
+  require_intact(group.empty() || group.size() == weight.size());
+  std::vector<RiskTotals> totals(1);
+  for (Index row = 0; row < weight.size(); ++row) {
+    const Index g = group.empty() ? 0 : checked_count(group[row], 1) - 1;
+    if (g >= totals.size()) totals.resize(g + 1);
+    totals[g].add(loss[row], weight[row], share[row]);
   }
-  States next;
-  for (LastValue& subject : subjects) next.push_back(save(subject));
-  return Rcpp::List::create(Rcpp::Named("states") = to_r(next),
-                            Rcpp::Named("values") = out.list()[0]);
+  Vector sums;
+  for (const RiskTotals& own : totals) sums.insert(sums.end(), own.sums.begin(), own.sums.end());
+  return to_r(sums);
 }
 
-// The subjects' `sums` after more rows; see core/loss/relative.h.
+// A matrix of `scores` as probabilities, none of which is below `least`; see as_probabilities().
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_relative_sums(SEXP rows, SEXP spec, SEXP forecasts, SEXP sums) {
-  const Batch batch(rows);
-  States next;
-  for (const Values own : as_states(sums)) next.emplace_back(own.begin(), own.end());
-  add_relative_sums(*LossRegistry::make(as_spec(spec)), as_columns(forecasts, batch.rows()),
-                    batch.values("y"), batch.values("score_weight"), batch.subject(), next);
-  return to_r(next);
+Rcpp::NumericMatrix core_probabilities(const Rcpp::NumericMatrix& scores, double least) {
+  Rcpp::NumericMatrix chances = Rcpp::clone(scores);
+  const auto rows = static_cast<Index>(scores.nrow());
+  Columns in;
+  std::vector<Output> out;
+  for (Index k = 0; k < static_cast<Index>(scores.ncol()); ++k) {
+    in.add(as_values(scores).slice(k * rows, rows));
+    out.emplace_back(REAL(chances) + k * rows, rows);
+  }
+  const Vector each(rows, least);
+  as_probabilities(in, each, out);
+  return chances;
 }
 
 // Logits within bounds, in the shape of `forecasts`. Unusable forecasts stay so.

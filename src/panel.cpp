@@ -1,8 +1,9 @@
 #include <utility>
 
-#include "convert.h"
 #include "core/panel/clock.h"
 #include "core/panel/number_values.h"
+#include "parts.h"
+#include "store.h"
 
 using namespace posl;
 
@@ -40,26 +41,6 @@ bool core_times_increase(SEXP times, SEXP subjects, SEXP last_times) {
   return true;
 }
 
-// Whether each row `opens` a tick, its `tick`, and its `stamp`: the latest time so far, up to
-// `latest`. `state` has the `time`, `tick` and `stamp` of the row before.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_number_ticks(SEXP times, SEXP state, double latest) {
-  const Values time = as_values(times);
-  const Rcpp::LogicalVector opens(Rcpp::no_init(Rf_xlength(times)));
-  const NewColumns columns(2, time.size());
-  double before = as_number(field(state, "time"));
-  double tick = as_number(field(state, "tick"));
-  double stamp = as_number(field(state, "stamp"));
-  int* opening = LOGICAL(opens);
-  for (Index row = 0; row < time.size(); ++row) {
-    opening[row] = static_cast<int>(time[row] != std::exchange(before, time[row]));
-    columns.outputs()[0][row] = tick += opening[row];
-    stamp = std::max(stamp, time[row]);
-    columns.outputs()[1][row] = std::min(stamp, latest);
-  }
-  return Rcpp::List::create(opens, columns.list()[0], columns.list()[1]);
-}
-
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_read_clocks(SEXP states) {
   const StoredStates stored = as_states(states);
@@ -78,37 +59,35 @@ Rcpp::List core_read_clocks(SEXP states) {
   return result;
 }
 
+// For each key, the `time` and the `age` of its subject's last row with an outcome, or missing. The
+// `slots` of a record, from 1, hold those of each outcome; see keep_observed().
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_held_origins(SEXP states) {
+SEXP core_last_observed(SEXP store, SEXP keys, int width, SEXP slots) {
+  Vector time;
+  Vector age;
+  for (SEXP record : find_records(store, keys, width)) {
+    time.push_back(kMissing);
+    age.push_back(kMissing);
+    for (const Index slot : as_places(record == nullptr ? R_NilValue : slots)) {
+      if (element(record, slot) == R_NilValue) continue;
+      const Values last = as_column(element(record, slot), 2);
+      time.back() = std::fmax(time.back(), last[0]);
+      age.back() = std::fmax(age.back(), last[1]);
+    }
+  }
+  return NamedList().add("time", to_r(time)).add("age", to_r(age)).list();
+}
+
+// The origins that the subjects' next forecasts could refer to. The stream began after `start`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_held_origins(SEXP states, SEXP cv, double start) {
   Vector origins;
   for (const Values state : as_states(states)) {
     SubjectClock clock;
     load(clock, state);
     clock.list_origins(origins);
   }
+  const Scheme scheme = as_scheme(cv);
+  for (double& origin : origins) origin = scheme.shared_origin(origin, start);
   return to_r(origins);
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_advance_clocks(SEXP rows, SEXP states, SEXP horizons, bool timed) {
-  const Batch batch(rows);
-  const ClockInput input{batch.values("time"), batch.values("tick"), batch.values("position", true),
-                         as_values(horizons), timed};
-  const Index count = input.horizons.size();
-  require_intact(count > 0 && (timed ? input.horizons[0] > 0 : input.horizons[0] >= 1));
-  const NewColumns age(1, batch.rows());
-  const NewColumns known(count, batch.rows());
-  const NewColumns anchor(count, batch.rows());
-  const NewColumns tick(count, batch.rows());
-  std::vector<Origins> origins;
-  for (Index h = 0; h < count; ++h) {
-    origins.push_back({known.outputs()[h], anchor.outputs()[h], tick.outputs()[h]});
-  }
-  const ClockResult result =
-      advance_clocks(batch.panel(), batch.states(states), input, age.outputs()[0], origins);
-  return Rcpp::List::create(
-      Rcpp::Named("states") = to_r(result.states), Rcpp::Named("age") = age.list()[0],
-      Rcpp::Named("known") = known.list(), Rcpp::Named("anchor") = anchor.list(),
-      Rcpp::Named("origin") = tick.list(), Rcpp::Named("released") = to_r(result.released),
-      Rcpp::Named("held") = to_r(result.held));
 }

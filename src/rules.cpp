@@ -1,9 +1,9 @@
-#include "convert.h"
 #include "core/pooling/pooled_sums.h"
 #include "core/pooling/running_mean.h"
 #include "core/pooling/widen.h"
 #include "core/rules/risk_rule.h"
 #include "core/simd/dispatch.h"
+#include "parts.h"
 
 using namespace posl;
 
@@ -16,18 +16,6 @@ struct PooledJob {
   NewColumns forecast;
   NewColumns weights;
 };
-
-PooledSettings as_pooled_settings(SEXP spec, Index quantile, std::vector<Index> covariates) {
-  const Values strengths = as_values(field(spec, "strengths"));
-  return {as_spec(element(field(spec, "rules"), quantile)),
-          as_spec(element(field(spec, "losses"), quantile)),
-          as_spec(field(spec, "decay")),
-          Vector(strengths.begin(), strengths.end()),
-          as_number(field(spec, "shares")) != 0,
-          as_index(field(spec, "horizon")),
-          as_string(field(spec, "instructions")),
-          std::move(covariates)};
-}
 
 PooledJob as_job(const Batch& batch, Span<const std::uint64_t> keys, SEXP spec, Index quantile,
                  SEXP job, Index written) {
@@ -56,7 +44,7 @@ PooledJob as_job(const Batch& batch, Span<const std::uint64_t> keys, SEXP spec, 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_pooled_rule(SEXP rows, const Rcpp::List& jobs, SEXP spec, bool forecasting) {
   Batch batch(rows);
-  const std::vector<std::uint64_t> keys = batch.hashed_keys();
+  const std::vector<std::uint64_t> keys = as_hashes(field(rows, "keys"));
   std::vector<PooledJob> parsed;
   for (SEXP job : jobs) {
     parsed.push_back(as_job(batch, keys, spec, parsed.size(), job, forecasting ? batch.rows() : 0));
@@ -64,8 +52,10 @@ Rcpp::List core_pooled_rule(SEXP rows, const Rcpp::List& jobs, SEXP spec, bool f
   std::vector<PooledStates<Vector>> next(parsed.size());
   batch.workers().run(parsed.size(), parsed.size() * batch.rows(), [&](Index j) {
     const PooledJob& job = parsed[j];
-    next[j] = run_pooled(job.settings, job.input, job.stored,
-                         {job.forecast.outputs()[0], job.weights.outputs()}, batch.workers());
+    const std::unique_ptr<PooledStage> stage =
+        new_pooled_stage(job.settings, job.input.candidates.width(), job.stored, batch.workers());
+    stage->run(job.input, {job.forecast.outputs()[0], job.weights.outputs()});
+    next[j] = stage->release();
   });
   Rcpp::List results(parsed.size());
   for (Index j = 0; j < parsed.size(); ++j) {

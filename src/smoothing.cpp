@@ -6,16 +6,14 @@ using namespace posl;
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_follow_series(SEXP rows, SEXP states, SEXP spec, bool moves_on) {
   Batch batch(rows);
-  const SeriesInput input{batch.values("slot"), batch.values("y"), batch.values("weight"),
-                          batch.values("trained"), moves_on};
   const NewColumns forecast(1, batch.rows());
-  const States next = follow_series(as_spec(spec), batch.panel(), batch.states(states), input,
-                                    forecast.outputs()[0], batch.workers());
-  Rcpp::List changed = to_r(next);
-  for (Index s = 0; s < next.size(); ++s) {
-    if (next[s].empty()) SET_VECTOR_ELT(changed, static_cast<R_xlen_t>(s), element(states, s));
-  }
-  return Rcpp::List::create(Rcpp::Named("states") = changed,
+  const std::unique_ptr<SeriesLearners> learners =
+      new_series_learners(as_spec(spec), batch.states(states), moves_on, batch.workers());
+  learners->run(
+      batch.lots(),
+      {batch.values("slot"), batch.values("y"), batch.values("weight"), batch.values("trained")},
+      forecast.outputs()[0]);
+  return Rcpp::List::create(Rcpp::Named("states") = to_r(learners->release().subjects),
                             Rcpp::Named("forecast") = forecast.list());
 }
 

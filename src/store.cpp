@@ -6,10 +6,11 @@
 //
 // A key's bucket follows from its folded text, so keys that differ only in case or spaces share
 // one. Stores of formats 1 to 3 have one bucket less, and go by the text itself.
+#include "store.h"
+
 #include <functional>
 #include <string_view>
 
-#include "convert.h"
 #include "core/base/hash.h"
 #include "core/text/unicode.h"
 
@@ -84,49 +85,25 @@ Rcpp::List make_records(const Rcpp::List& slots, R_xlen_t count) {
   return records;
 }
 
-// The record of each key, or null.
-std::vector<SEXP> find_records(SEXP store, SEXP keys) {
+}  // namespace
+
+std::vector<SEXP> posl::find_records(SEXP store, SEXP keys, R_xlen_t slots) {
   std::vector<SEXP> records(Rf_xlength(keys), nullptr);
   for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
     SEXP bucket = bucket_of(store, b);
     if (bucket == R_NilValue) continue;
     const std::vector<R_xlen_t> found = find_keys(bucket, keys, wanted);
     for (Index i = 0; i < wanted.size(); ++i) {
-      if (found[i] >= 0) records[wanted[i]] = VECTOR_ELT(bucket, found[i]);
+      if (found[i] < 0) continue;
+      SEXP record = records[wanted[i]] = VECTOR_ELT(bucket, found[i]);
+      require_intact(TYPEOF(record) == VECSXP && Rf_xlength(record) == slots);
+      require_intact(slots < 2 || Rf_xlength(VECTOR_ELT(record, 0)) > 0);
     }
   }
   return records;
 }
 
-}  // namespace
-
-// For each slot, a list with one element for each key; NULL for a key that is not in the store.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_store_get(SEXP store, SEXP keys, int slots) {
-  const std::vector<SEXP> records = find_records(store, keys);
-  Rcpp::List result(slots);
-  std::vector<SEXP> columns(slots);
-  for (int slot = 0; slot < slots; ++slot) {
-    columns[slot] = SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, Rf_xlength(keys)));
-  }
-  for (R_xlen_t i = 0; i < Rf_xlength(keys); ++i) {
-    SEXP record = records[i];
-    if (record == nullptr) continue;
-    require_intact(TYPEOF(record) == VECSXP && Rf_xlength(record) == slots);
-    require_intact(slots < 2 || Rf_xlength(VECTOR_ELT(record, 0)) > 0);
-    for (int slot = 0; slot < slots; ++slot)
-      SET_VECTOR_ELT(columns[slot], i, VECTOR_ELT(record, slot));
-  }
-  return result;
-}
-
-// `slots` is shaped like the result of core_store_get(). The keys are distinct, and in UTF-8.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
-  for (SEXP slot : slots) {
-    require_intact(TYPEOF(slot) == VECSXP && Rf_xlength(slot) == Rf_xlength(keys));
-  }
-  const Rcpp::List records = make_records(slots, Rf_xlength(keys));
+Rcpp::List posl::with_records(SEXP store, SEXP keys, SEXP records) {
   Rcpp::List result(store == R_NilValue ? Rf_allocVector(VECSXP, kBuckets)
                                         : Rf_shallow_duplicate(store));
   for (const auto& [b, wanted] : sort_into_buckets(store, keys)) {
@@ -149,6 +126,33 @@ Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
     SET_VECTOR_ELT(result, b, bucket);
   }
   return result;
+}
+
+// For each slot, a list with one element for each key; NULL for a key that is not in the store.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_store_get(SEXP store, SEXP keys, int slots) {
+  const std::vector<SEXP> records = find_records(store, keys, slots);
+  Rcpp::List result(slots);
+  std::vector<SEXP> columns(slots);
+  for (int slot = 0; slot < slots; ++slot) {
+    columns[slot] = SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, Rf_xlength(keys)));
+  }
+  for (R_xlen_t i = 0; i < Rf_xlength(keys); ++i) {
+    SEXP record = records[i];
+    if (record == nullptr) continue;
+    for (int slot = 0; slot < slots; ++slot)
+      SET_VECTOR_ELT(columns[slot], i, VECTOR_ELT(record, slot));
+  }
+  return result;
+}
+
+// `slots` is shaped like the result of core_store_get(). The keys are distinct, and in UTF-8.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_store_put(SEXP store, SEXP keys, const Rcpp::List& slots) {
+  for (SEXP slot : slots) {
+    require_intact(TYPEOF(slot) == VECSXP && Rf_xlength(slot) == Rf_xlength(keys));
+  }
+  return with_records(store, keys, make_records(slots, Rf_xlength(keys)));
 }
 
 // The keys are distinct, and need not be in the store.

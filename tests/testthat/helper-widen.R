@@ -20,8 +20,7 @@ core_batch <- function(rows, horizon) {
     keys = as.character(seq_len(max(rows$subject))), subject = rows$subject, threads = 1,
     y = rows$y, time = rows$time, tick = rows$tick, stamp = rows$time, age = rows$age,
     opens = !duplicated(rows$time), weights_age = rows$age - (horizon - 1),
-    sets_weights = rep(TRUE, nrow(rows)), horizon = horizon, weights_at_row = horizon == 1,
-    score_weight = rep(1, nrow(rows))
+    sets_weights = rep(TRUE, nrow(rows)), horizon = horizon
   )
 }
 
@@ -49,7 +48,7 @@ run_core_rule <- function(settings, rows, x, state = NULL) {
   if (settings$grouped) batch$learning_group <- batch$setting_group <- 1L + rows$subject %% 2L
   if (!is.null(settings$design$order)) settings$design$x <- list(rows$z)
   job <- list(
-    candidates = lapply(seq_len(ncol(x)), function(k) x[, k]), weight = batch$score_weight,
+    candidates = lapply(seq_len(ncol(x)), function(k) x[, k]), weight = rep(1, nrow(x)),
     stand_ins = list(), population = state$population,
     groups = state$groups %||% if (settings$grouped) list(NULL, NULL),
     subjects = state$subjects %||% vector("list", length(batch$keys))

@@ -7,9 +7,13 @@ season_columns <- function(formula, data, ..., horizon = 1) {
   fresh <- new_fit(fit$spec)
   read <- read_rows(fresh, data, "data", new_trouble())
   rows <- place_rows(read$rows, read$clocks, fit$spec$layout)
-  step <- start_step(fresh, rows, new_pass("stream"))
-  features <- input_features(step$targets[[1]], step$outcomes, NULL)$features[[1]]
-  stats::setNames(lapply(features$x, `[`, order(rows$row)), features$design$columns$name)
+  seen <- NULL
+  note <- function(columns, x) {
+    seen <<- seen %||% stats::setNames(lapply(x, `[`, order(rows$row)), columns$name)
+    x
+  }
+  fit_step(fresh, rows, new_pass("stream", alter = note))
+  seen
 }
 
 slow_seasonal <- function(t, y, k, period, horizon, by_step, origin = FALSE) {

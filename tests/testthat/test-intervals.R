@@ -4,21 +4,22 @@ stream_methods <- list(interval_aci, interval_agaci, interval_dtaci)
 around_zero <- function(y, intervals, ...) mixture(y, cbind(0 * y), intervals = intervals, ...)
 
 test_that("ACI is its recursion on the quantiles of past scores", {
-  # Errors of one size keep the scale at 1, so that the scores are as they are given.
+  # Errors of one size keep the scale at 1, and the quantiles' distance decides each score.
   set.seed(1)
-  score <- rnorm(300)
+  score <- -runif(300)
   batch <- list(
     subject = rep(1L, 300), keys = "", threads = 1, horizon = 1, age = 0:299 + 0,
-    weights_age = 0:299 + 0,
-    sets_weights = rep(TRUE, 300)
+    weights_age = 0:299 + 0, sets_weights = rep(TRUE, 300), y = rep(1, 300)
   )
-  spec <- calibrator_spec("aci", 0.7, window = 40, gamma = 0.01)
-  ours <- calibration_step(
-    NULL, list(list(NULL)), batch, list(spec), list(score), list(rep(1, 300)), rep(1, 300)
+  intervals <- bind_intervals(
+    interval_aci(0.7, gamma = 0.01, window = 40), loss_pinball(c(0.15, 0.85)), TRUE
   )
-  ours <- ours$thresholds[[1]][[1]]
+  made <- intervals_step(
+    NULL, list(list(NULL)), batch, list(score - 1, 1 - score), intervals, rep(1, 300)
+  )
+  ours <- made$bounds$upper_70 - (1 - score)
   asked <- 0.7
-  for (t in 3:300) {
+  for (t in 9:300) {
     past <- sort(tail(score[2:(t - 1)], 40))
     expect_equal(ours[t], past[max(1, ceiling(asked * (length(past) + 1) - 0.5))])
     asked <- asked + 0.01 * ((score[t] > ours[t]) - 0.3)

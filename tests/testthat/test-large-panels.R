@@ -1,9 +1,9 @@
-# Threads share out a large time stamp, and the rule takes long input in blocks. Small chunks on one
-# thread do neither.
+# A step takes long input in blocks, which threads work on side by side. Small chunks on one thread
+# have none of that.
 
-wide_panel <- function() {
+wide_panel <- function(subjects = 2200) {
   set.seed(1)
-  panel <- in_time_order(sim_panel(2200, 4, 0.6)[c("id", "time", "y")])
+  panel <- in_time_order(sim_panel(subjects, 4, 0.6)[c("id", "time", "y")])
   panel$x <- rnorm(nrow(panel))
   panel$x[sample(nrow(panel), 50)] <- NA
   panel$x[nrow(panel) - 2500] <- 1e4
@@ -27,12 +27,59 @@ test_that("large time stamps give the numbers of small chunks, on any number of 
   expect_identical(outputs(whole), outputs(chunks))
 })
 
+test_that("blocks change nothing, though a design grows and an early value proves wild in them", {
+  set.seed(1)
+  panel <- in_time_order(sim_panel(900, 12, 0.6)[c("id", "time", "y")])
+  panel$x <- replace(rnorm(nrow(panel)), 9500, NA)
+  panel$arm <- replace(rep("a", nrow(panel)), 6000:6100, "b")
+  panel$y[panel$id == 7 & panel$time == 2] <- 1e4
+  panel$high <- panel$y > 0
+  cases <- list(
+    list(y ~ lags(y, 1) + x + arm, horizon = c(1, 3), intervals = interval_aci()),
+    list(y ~ x, loss = loss_pinball(c(0.2, 0.8)), historical = list(lrn_quantile(), lrn_sgd())),
+    list(high ~ lags(x, 1), horizon = 2, cv = cv_rolling_window(3, batch = 2))
+  )
+  for (case in cases) {
+    start <- function(rows) {
+      quietly(do.call(posl, c(case[1], list(data = rows, id = "id", time = "time"), case[-1])))
+    }
+    whole <- start(panel)
+    chunks <- fit_in_chunks(start, panel, seq(2000, nrow(panel), 2000))
+    expect_identical(outputs(whole), outputs(chunks))
+    expect_equal(risk(whole), risk(chunks))
+  }
+  trouble <- expect_warning(posl(y ~ 1, panel, "id", "time"), class = "posl_warning_trouble")
+  expect_true(which(panel$y == 1e4) %in% unlist(trouble$trouble$row))
+})
+
+test_that("a default fit leaves no work to R among the stages", {
+  panel <- transform(make_panel(), count = rpois(length(y), 3))
+  fits <- list(
+    fit_panel(panel, horizon = 1:2, intervals = interval_aci()),
+    fit_panel(panel, loss = loss_pinball(c(0.1, 0.9)), period = 4),
+    fit_panel(panel, formula = y > 0 ~ lags(y, 1) + arm, loss = loss_log()),
+    fit_panel(panel, formula = count ~ fourier(1, 5), loss = loss_poisson())
+  )
+  for (fit in fits) expect_false(step_plan(fit$spec)$hosted)
+})
+
+test_that("the core's arithmetic on summaries is R's", {
+  panel <- make_panel()
+  run <- function(formula) quietly(fit_panel(panel, formula = formula))
+  in_core <- run(y ~ I(lags(y, 1) / rolling_mean(x, 3) - lags(x, 2) * lags(y, 2)))
+  in_r <- run(y ~ I(lags(y, 1) / rolling_mean(x, 3) - lags(x, 2) * lags(y, 2) + 0))
+  expect_identical(c(step_plan(in_core$spec)$hosted, step_plan(in_r$spec)$hosted), c(FALSE, TRUE))
+  expect_identical(fitted(in_core), fitted(in_r))
+})
+
 test_that("a pooled regression on large time stamps is lm()'s", {
-  panel <- wide_panel()
+  panel <- wide_panel(4400)
   panel <- panel[!is.na(panel$x), ]
   fit <- fit_panel(
     panel,
-    formula = y ~ x, historical = list(lrn_glm()), individual = list(), guard = FALSE
+    formula = y ~ x, historical = list(lrn_glm()), individual = list(), guard = FALSE,
+    # This rule has R take part, and so each time stamp comes whole.
+    rule = rule_median()
   )
   last <- panel$time == 4
   expected <- predict(lm(y ~ x, panel[!last, ]), panel[last, ])

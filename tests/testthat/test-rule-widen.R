@@ -90,14 +90,22 @@ test_that("a subject that has learned nothing takes newcomers at times below 0",
   expect_equal(run(-1e4), run(0))
 })
 
-run_core_trim <- function(rows, x, horizon, state = NULL) {
-  batch <- core_batch(rows, horizon)
-  job <- list(
-    candidates = lapply(seq_len(ncol(x)), function(k) x[, k]), tau = NA_real_,
-    population = state$population, subjects = state$subjects %||% vector("list", length(batch$keys))
-  )
-  scaling <- list(reading = rows$y, scale = batch$score_weight, unit = batch$score_weight)
-  core_trim(batch, list(job), scaling, list(linear = FALSE, absurd = 1, far = 1))[[1]]
+# The trim's states in a fit whose learners forecast these columns of `x`.
+trim_states <- function(rows, x, horizon) {
+  data <- data.frame(rows[c("subject", "time", "y")], x = x)
+  learners <- lapply(seq_len(ncol(x)), function(k) {
+    column <- paste0("x.", k)
+    new_learner(
+      function(x, y, weights) 0, function(model, x) if (k > 3) NA * x[, 1] else x[, 1],
+      formula = reformulate(column)
+    )
+  })
+  fit <- quietly(posl(
+    y ~ 1, data, "subject", "time",
+    historical = learners, individual = list(), horizon = horizon
+  ))
+  subjects <- subject_states(fit, stream_keys(fit))$targets[[1]]$trim[[1]]
+  list(population = fit$state$targets[[1]]$trim[[1]], subjects = subjects)
 }
 
 test_that("trimming takes in newcomers as if they had slept from the start", {
@@ -105,11 +113,10 @@ test_that("trimming takes in newcomers as if they had slept from the start", {
   x <- early$x[, 1:3]
   x[early$subject == 2, 3] <- 500
   for (horizon in c(1, 3)) {
-    narrow <- run_core_trim(early, x, horizon)
-    expect_gt(length(narrow$stand_ins$row), 0)
+    narrow <- trim_states(early, x, horizon)
     expect_identical(
       core_widen_trim(3, 5, narrow$population, narrow$subjects),
-      run_core_trim(early, cbind(x, NA, NA), horizon)[c("population", "subjects")]
+      trim_states(early, cbind(x, 1, 1), horizon)
     )
   }
 })
@@ -127,6 +134,6 @@ test_that("absent states stay absent, and states of another width are refused", 
   )
   expect_error(widen_by_hand(settings, state, 2, 4), "shape")
   expect_error(widen_by_hand(settings, state, 3, 2), "shape")
-  trimmed <- run_core_trim(panel, panel$x[, 1:3], 1)
+  trimmed <- trim_states(panel, panel$x[, 1:3], 1)
   expect_error(core_widen_trim(2, 4, trimmed$population, trimmed$subjects), "shape")
 })

@@ -30,6 +30,13 @@ inline Index checked_count(double value, Index least = 0, Index most = kMostCoun
   return static_cast<Index>(value);
 }
 
+// The item at a place that a fit stores.
+template <typename Items>
+decltype(auto) checked_at(Items& items, Index place) {
+  require_intact(place < static_cast<Index>(items.end() - items.begin()));
+  return items[place];
+}
+
 class Archive {
  public:
   explicit Archive(Vector* out) : out_(out) {}
@@ -157,6 +164,8 @@ inline void insert_columns(Vector& rows, Index width, Index at, Index count, dou
 // One stored state for each subject, or group, of a batch.
 using StoredStates = std::vector<Values>;
 using States = std::vector<Vector>;
+
+inline StoredStates as_stored(const States& states) { return {states.begin(), states.end()}; }
 
 }  // namespace posl
 

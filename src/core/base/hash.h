@@ -19,9 +19,11 @@ inline std::uint64_t stir(std::uint64_t hash) {
   return (hash ^ (hash >> 32U)) * 0x9e3779b97f4a7c15U;
 }
 
-inline std::uint32_t hash_text(std::string_view text) {
-  return static_cast<std::uint32_t>(stir(hash_bytes(text)) >> 33U);
+inline std::uint32_t short_hash(std::uint64_t hash) {
+  return static_cast<std::uint32_t>(stir(hash) >> 33U);
 }
+
+inline std::uint32_t hash_text(std::string_view text) { return short_hash(hash_bytes(text)); }
 
 // A whole number below 2^53 by which to sort a tick's subjects; `key` is from hash_bytes(). Each
 // tick has another order, so that no subject always has the last word.

@@ -4,6 +4,8 @@
 
 #include <cassert>
 #include <cstddef>
+#include <cstdint>
+#include <cstring>
 #include <limits>
 #include <type_traits>
 #include <vector>
@@ -15,6 +17,13 @@ using Vector = std::vector<double>;
 
 // Any NaN is a missing number. The core's own has the payload that R shows as NA.
 constexpr double kMissing = __builtin_nan("1954");
+// Whether a number is that one, and not the NaN of a computation that failed.
+inline bool is_unknown(double x) {
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &x, sizeof(bits));
+  return __builtin_isnan(x) != 0 && static_cast<std::uint32_t>(bits) == 1954;
+}
+
 // Larger numbers count as not finite: they overflow when squared losses are squared again.
 constexpr double kLargest = 1e70;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -49,6 +58,12 @@ class Span {
   Index size_ = 0;
 };
 
+// The same rows of a column that may be absent.
+template <typename T>
+Span<T> slice_of(Span<T> column, Index first, Index count) {
+  return column.empty() ? column : column.slice(first, count);
+}
+
 using Values = Span<const double>;
 using Output = Span<double>;
 using Flags = Span<const int>;
@@ -56,6 +71,13 @@ using Flags = Span<const int>;
 // A table of numbers whose columns need not be adjacent in memory.
 class Columns {
  public:
+  Columns() = default;
+  template <typename Column>
+  Columns(const std::vector<Column>& columns) : columns_(columns.begin(), columns.end()) {}
+
+  auto begin() const { return columns_.begin(); }
+  auto end() const { return columns_.end(); }
+  Values& operator[](Index j) { return columns_[j]; }
   void add(Values column) { columns_.push_back(column); }
   Index width() const { return columns_.size(); }
   Values operator[](Index j) const { return columns_[j]; }

@@ -1,13 +1,14 @@
 // Runs independent tasks on a few threads.
 //
-// Threads live for one call to run(), which keeps the core safe in a forked process. Tasks write
-// to disjoint memory, so no result depends on the number of threads.
+// Threads live no longer than one call to the core, which keeps it safe in a forked process. Tasks
+// write to disjoint memory, so no result depends on the number of threads.
 #ifndef POSL_CORE_BASE_WORKERS_H
 #define POSL_CORE_BASE_WORKERS_H
 
 #include <atomic>
 #include <chrono>
 #include <functional>
+#include <memory>
 #include <thread>
 
 #include "core/base/view.h"
@@ -25,8 +26,8 @@ class Workers {
   Index threads() const { return threads_ > 0 ? threads_ : 1; }
 
   // Calls task(i) for each i below `tasks`. `rows` is the size of the whole job: small jobs stay on
-  // the calling thread. The first exception stops the other tasks and is rethrown here. A
-  // task may call run() itself; its tasks then stay on its thread, unless it is the only task.
+  // the calling thread, as task 0 always does. The first exception stops the other tasks and is
+  // rethrown here. A task may call run() itself, and threads that are idle then join in.
   void run(Index tasks, Index rows, const std::function<void(Index)>& task);
 
   // Throws if the work should stop. Long loops call it with their counter, from any thread.
@@ -38,6 +39,8 @@ class Workers {
 
  private:
   static constexpr Index kCheckEvery = 64;
+  class Crew;
+
   void check();
 
   Workers* outer_;  // that the constructing thread served before
@@ -45,8 +48,8 @@ class Workers {
   std::function<void()> poll_;
   std::thread::id owner_ = std::this_thread::get_id();
   std::chrono::steady_clock::time_point polled_ = std::chrono::steady_clock::now();
-  bool running_ = false;  // changes only while there are no other threads
   std::atomic<bool> cancelled_{false};
+  std::unique_ptr<Crew> crew_;  // null until a job is large enough
 };
 
 }  // namespace posl

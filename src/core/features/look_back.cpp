@@ -4,64 +4,64 @@
 #include <cmath>
 
 #include "core/panel/backlog.h"
-#include "core/panel/subject_lots.h"
+#include "core/panel/subject_states.h"
 
 namespace posl {
 namespace {
 
 // What all subjects share: how much of each source to keep, and where each memory starts.
-struct Layout {
-  Layout(const LookBackInput& input, const std::vector<SummaryColumn>& columns)
-      : depth(input.sources.width(), 1) {
+struct Layout : LookBackSettings {
+  explicit Layout(LookBackSettings settings)
+      : LookBackSettings(std::move(settings)), depth(sources, 1) {
     for (const SummaryColumn& column : columns) {
       require_intact(column.source < depth.size());
       if (column.summary->by_slot()) {
-        require_intact(input.slot.size() == input.time.size());
         slot_depth.resize(depth.size());
-        const Index reach = column.summary->depth() + checked_count(input.horizon, 1, kMostCounted);
+        const Index reach = column.summary->depth() + checked_count(horizon, 1, kMostCounted);
         slot_depth[column.source] = std::max(slot_depth[column.source], reach);
       } else {
         depth[column.source] = std::max(depth[column.source], column.summary->depth());
       }
+      if (column.summary->memory_size() > 0) remembering.push_back(memory_at.size());
       memory_at.push_back(memory_size);
       memory_size += column.summary->memory_size();
     }
   }
 
   std::vector<Index> depth;
-  std::vector<Index> slot_depth;  // empty unless a summary goes by slot
+  std::vector<Index> slot_depth;   // empty unless a summary goes by slot
+  std::vector<Index> remembering;  // the columns that have a memory
   std::vector<Index> memory_at;
   Index memory_size = 0;
 };
 
 class SubjectPast {
  public:
-  SubjectPast(const LookBackInput& input, const std::vector<SummaryColumn>& columns,
-              const Layout& layout)
-      : input_(input),
-        columns_(columns),
-        layout_(layout),
-        backlog_(kSources + input.sources.width() + (layout.slot_depth.empty() ? 0 : 1)),
-        readings_(input.sources.width()),
+  explicit SubjectPast(const Layout& layout)
+      : layout_(layout),
+        backlog_(kSources + layout.sources + (layout.slot_depth.empty() ? 0 : 1)),
+        readings_(layout.sources),
         slotted_(layout.slot_depth.size()),
         memory_(layout.memory_size, kMissing) {}
 
-  void step(Index row) {
-    backlog_.release(input_.known[row], [this](const double* past) { absorb(past); });
-    const double position = input_.position.empty() ? kMissing : input_.position[row];
-    const double slot = slotted_.empty() ? kMissing : input_.slot[row];
-    const Viewpoint view{input_.time[row], position - input_.horizon, slot, input_.horizon};
-    for (Index j = 0; j < columns_.size(); ++j) {
-      const bool by_slot = !slotted_.empty() && columns_[j].summary->by_slot();
-      const Readings& readings = (by_slot ? slotted_ : readings_)[columns_[j].source];
-      columns_[j].out[row] = readings.values.empty()
-                                 ? kMissing
-                                 : columns_[j].summary->value(readings, memory(j), view, scratch_);
+  void step(const LookBackInput& input, Index row, const std::vector<Output>& out,
+            Vector& scratch) {
+    backlog_.release(input.known[row], [this](const double* past) { absorb(past); });
+    const double position = layout_.on_grid ? input.position[row] : kMissing;
+    const double slot = slotted_.empty() ? kMissing : input.slot[row];
+    const Viewpoint view{input.time[row], position - layout_.horizon, slot, layout_.horizon};
+    for (Index j = 0; j < out.size(); ++j) {
+      const SummaryColumn& column = layout_.columns[j];
+      const bool by_slot = !slotted_.empty() && column.summary->by_slot();
+      const Readings& readings = (by_slot ? slotted_ : readings_)[column.source];
+      out[j][row] = readings.values.empty()
+                        ? kMissing
+                        : column.summary->value(readings, memory(j), view, scratch);
     }
     double* waiting = backlog_.push();
-    waiting[kTime] = input_.time[row];
+    waiting[kTime] = input.time[row];
     waiting[kPosition] = position;
-    input_.sources.copy_row(row, waiting + kSources);
+    input.sources.copy_row(row, waiting + kSources);
     if (!slotted_.empty()) waiting[slot_field()] = slot;
   }
 
@@ -73,7 +73,7 @@ class SubjectPast {
       trim(readings, layout_.depth[i]);
       archive.number(readings.last_time);
       archive.vector(readings.values);
-      readings.positions.resize(input_.position.empty() ? 0 : readings.values.size());
+      readings.positions.resize(layout_.on_grid ? readings.values.size() : 0);
       archive.fixed(readings.positions);
     }
     for (Index i = 0; i < slotted_.size(); ++i) {
@@ -120,54 +120,85 @@ class SubjectPast {
       // Trimming seldom keeps its cost constant for each row.
       if (readings.values.size() > 2 * layout_.depth[i] + 16) trim(readings, layout_.depth[i]);
       readings.values.push_back(values[i]);
-      if (!input_.position.empty()) readings.positions.push_back(past[kPosition]);
+      if (layout_.on_grid) readings.positions.push_back(past[kPosition]);
       readings.last_time = past[kTime];
     }
     for (Index i = 0; i < slotted_.size(); ++i) {
       if (layout_.slot_depth[i] == 0 || std::isnan(values[i])) continue;
       place(slotted_[i], layout_.slot_depth[i], past[slot_field()], values[i]);
     }
-    for (Index j = 0; j < columns_.size(); ++j) {
-      const double value = values[columns_[j].source];
-      if (!std::isnan(value)) columns_[j].summary->remember(value, memory(j));
+    for (const Index j : layout_.remembering) {
+      const SummaryColumn& column = layout_.columns[j];
+      const double value = values[column.source];
+      if (!std::isnan(value)) column.summary->remember(value, memory(j));
     }
   }
 
-  const LookBackInput& input_;
-  const std::vector<SummaryColumn>& columns_;
   const Layout& layout_;
   Backlog backlog_;
   std::vector<Readings> readings_;
   std::vector<Readings> slotted_;
   Vector memory_;
-  Vector scratch_;
+};
+
+class Summaries : public LookBack {
+ public:
+  Summaries(LookBackSettings settings, const StoredStates& stored, Workers& workers)
+      : layout_(std::move(settings)),
+        workers_(workers),
+        subjects_(stored, workers, [this] { return SubjectPast(layout_); }) {}
+
+  void run(const Lots& lots, const LookBackInput& input, const std::vector<Output>& out) override {
+    require_intact(input.sources.width() == layout_.sources &&
+                   (layout_.slot_depth.empty() || !input.slot.empty()));
+    lots.run(workers_, 1 + out.size() / 4, [&](const Lots::Lot& lot) {
+      Vector scratch;
+      lot.each([&](Index s, Index row) { subjects_[s].step(input, row, out, scratch); });
+    });
+  }
+
+  StageStates release() override { return {{}, subjects_.release()}; }
+
+ private:
+  Layout layout_;
+  Workers& workers_;
+  SubjectStates<SubjectPast> subjects_;
+};
+
+class LastCovariates : public CarryForward {
+ public:
+  LastCovariates(Index columns, const StoredStates& stored) {
+    for (const Values state : stored) {
+      require_intact(state.empty() || state.size() == columns);
+      last_.emplace_back(state.begin(), state.end()).resize(columns, kMissing);
+    }
+  }
+
+  void run(Flags subject, const std::vector<Output>& columns) override {
+    for (Index row = 0; row < subject.size(); ++row) {
+      double* last = checked_at(last_, subject[row] - 1).data();
+      for (const Output column : columns) {
+        if (!std::isnan(column[row])) *last = column[row];
+        column[row] = *last++;
+      }
+    }
+  }
+
+  StageStates release() override { return {{}, std::move(last_)}; }
+
+ private:
+  States last_;
 };
 
 }  // namespace
 
-States look_back(Flags subject, const StoredStates& stored, const LookBackInput& input,
-                 const std::vector<SummaryColumn>& columns, Workers& workers) {
-  const Layout layout(input, columns);
-  return run_subjects(
-      subject, stored, workers, [&] { return SubjectPast(input, columns, layout); },
-      [](SubjectPast& past, Index row) { past.step(row); });
+std::unique_ptr<LookBack> new_look_back(LookBackSettings settings, const StoredStates& stored,
+                                        Workers& workers) {
+  return std::make_unique<Summaries>(std::move(settings), stored, workers);
 }
 
-States carry_forward(const SubjectRows& panel, const StoredStates& stored,
-                     const std::vector<Output>& columns) {
-  States states(panel.subjects(), Vector(columns.size(), kMissing));
-  for (Index s = 0; s < panel.subjects(); ++s) {
-    require_intact(stored[s].empty() || stored[s].size() == columns.size());
-    std::copy(stored[s].begin(), stored[s].end(), states[s].begin());
-    for (Index j = 0; j < columns.size(); ++j) {
-      double& last = states[s][j];
-      for (const Index row : panel.of(s)) {
-        if (!std::isnan(columns[j][row])) last = columns[j][row];
-        columns[j][row] = last;
-      }
-    }
-  }
-  return states;
+std::unique_ptr<CarryForward> new_carry_forward(Index columns, const StoredStates& stored) {
+  return std::make_unique<LastCovariates>(columns, stored);
 }
 
 }  // namespace posl

@@ -4,7 +4,7 @@
 
 #include "core/features/covariate_scale.h"
 #include "core/panel/backlog.h"
-#include "core/panel/subject_lots.h"
+#include "core/panel/subject_states.h"
 
 namespace posl {
 namespace {
@@ -46,31 +46,30 @@ constexpr double kLargestChange = 5;
 // Keeps one subject's past, and gives the columns of its rows.
 class ScaledPast {
  public:
-  ScaledPast(const ScaledInput& input, const ScaledOutput& output)
-      : input_(input),
-        output_(output),
-        backlog_(kTerms + input.terms.width()),
-        covariates_(input.terms.width()) {}
+  explicit ScaledPast(const std::vector<TermKind>& kinds)
+      : kinds_(kinds),
+        backlog_(kTerms + kinds.size()),
+        covariates_(std::count(kinds.begin(), kinds.end(), TermKind::kOther)) {}
 
   // Writes all but the hinges and the products.
-  void step(Index row) {
-    backlog_.release(input_.known[row], [this](const double* past) { absorb(past); });
+  void step(const ScaledInput& input, Index row, const ScaledOutput& output) {
+    backlog_.release(input.known[row], [this](const double* past) { absorb(past); });
     double* waiting = backlog_.push();
-    waiting[kReading] = input_.reading[row];
-    waiting[kScale] = input_.scale[row];
-    waiting[kUsual] = input_.usual[row];
-    waiting[kCentre] = input_.centre[row];
-    waiting[kFresh] = input_.fresh[row];
-    waiting[kTime] = input_.time[row];
-    input_.terms.copy_row(row, waiting + kTerms);
-    output_.level[row] = last_;
-    output_.scale[row] = scale_ > 0 ? scale_ : kMissing;
-    output_.usual[row] = usual_;
+    waiting[kReading] = input.reading[row];
+    waiting[kScale] = input.scale[row];
+    waiting[kUsual] = input.usual[row];
+    waiting[kCentre] = input.centre[row];
+    waiting[kFresh] = input.fresh[row];
+    waiting[kTime] = input.time[row];
+    input.terms.copy_row(row, waiting + kTerms);
+    output.level[row] = last_;
+    output.scale[row] = scale_ > 0 ? scale_ : kMissing;
+    output.usual[row] = usual_;
     if (scale_ > 0) {
-      write_outcome(row);
-      write_terms(row, waiting + kTerms);
+      write_outcome(input, row, output);
+      write_terms(waiting + kTerms, row, output);
     } else {
-      for (const Output column : output_.columns) column[row] = 0;
+      for (const Output column : output.columns) column[row] = 0;
     }
   }
 
@@ -82,14 +81,15 @@ class ScaledPast {
     }
     require_intact(readings_ >= 0);
     archive.fixed(references_);
-    Index stored = covariates_.size();
-    archive.count(stored, covariates_.size());
-    for (Index j = 0; j < covariates_.size(); ++j) {
-      if (input_.kinds[j] != TermKind::kOther) continue;
+    Index stored = kinds_.size();
+    archive.count(stored, kinds_.size());
+    CovariateScale* covariate = covariates_.data();
+    for (Index j = 0; j < kinds_.size(); ++j) {
+      if (kinds_[j] != TermKind::kOther) continue;
       if (j < stored) {
-        covariates_[j].io(archive);
+        covariate++->io(archive);
       } else {
-        covariates_[j].start_from_zeros(readings_);
+        covariate++->start_from_zeros(readings_);
       }
     }
   }
@@ -115,8 +115,9 @@ class ScaledPast {
         references_[m] += std::max(kRates[m], 1 / since_) * (reading - references_[m]);
       }
     }
-    for (Index j = 0; j < covariates_.size(); ++j) {
-      if (input_.kinds[j] == TermKind::kOther) covariates_[j].add(past[kTerms + j]);
+    CovariateScale* covariate = covariates_.data();
+    for (Index j = 0; j < kinds_.size(); ++j) {
+      if (kinds_[j] == TermKind::kOther) covariate++->add(past[kTerms + j]);
     }
     last_ = reading;
     scale_ = past[kScale];
@@ -131,10 +132,10 @@ class ScaledPast {
     return std::abs(value - last_) < kFarthestPull * scale_ ? distance(value) : 0;
   }
 
-  void write_outcome(Index row) const {
-    const auto put = [&](Index column, double value) { output_.columns[column][row] = value; };
+  void write_outcome(const ScaledInput& input, Index row, const ScaledOutput& output) const {
+    const auto put = [&](Index column, double value) { output.columns[column][row] = value; };
     for (Index r = 0; r < kReferences; ++r) put(r, distance(references_[r]));
-    const double wait = (input_.time[row] - time_) / input_.horizon;
+    const double wait = (input.time[row] - time_) / input.horizon;
     const double log_gap = readings_ > 1 ? std::log(wait) - log_gap_ : 0;
     const double youth = 1 / std::sqrt(since_);
     put(column_of(kGap), std::abs(log_gap) > kLeastLogGap ? clip(log_gap, kFarthestLogGap) : 0);
@@ -147,23 +148,23 @@ class ScaledPast {
     put(kYoungToCentre, pull(centre_) * youth);
   }
 
-  void write_terms(Index row, const double* terms) const {
-    const Output* column = output_.columns.data() + kOutcomeColumns;
-    for (Index j = 0; j < covariates_.size(); ++j) {
-      if (input_.kinds[j] != TermKind::kOther) {
-        const double from = input_.kinds[j] == TermKind::kSpread ? last_ : 0;
+  void write_terms(const double* terms, Index row, const ScaledOutput& output) const {
+    const Output* column = output.columns.data() + kOutcomeColumns;
+    const CovariateScale* covariate = covariates_.data();
+    for (Index j = 0; j < kinds_.size(); ++j) {
+      if (kinds_[j] != TermKind::kOther) {
+        const double from = kinds_[j] == TermKind::kSpread ? last_ : 0;
         (*column++)[row] = std::isnan(terms[j]) ? 0 : distance(from + terms[j]);
         continue;
       }
       // A covariate's effect does not come and go with the scale, so it follows the usual scale.
-      for (const double value : covariates_[j].standardise(terms[j])) {
+      for (const double value : covariate++->standardise(terms[j])) {
         (*column++)[row] = value * usual_ / scale_;
       }
     }
   }
 
-  const ScaledInput& input_;
-  const ScaledOutput& output_;
+  const std::vector<TermKind>& kinds_;
   Backlog backlog_;
   double readings_ = 0;
   double since_ = 0;  // readings since the means started again
@@ -174,7 +175,7 @@ class ScaledPast {
   double time_ = kMissing;
   double log_gap_ = 0;  // a moving mean of the log time between readings
   std::array<double, kReferences> references_{};
-  std::vector<CovariateScale> covariates_;
+  std::vector<CovariateScale> covariates_;  // for the terms of another kind
 };
 
 // The hinges and the products of one distance.
@@ -191,16 +192,35 @@ void bend(const std::vector<Output>& columns, Index reference) {
   }
 }
 
+class Scaling : public ScaledFeatures {
+ public:
+  Scaling(std::vector<TermKind> kinds, const StoredStates& stored, Workers& workers)
+      : kinds_(std::move(kinds)),
+        workers_(workers),
+        subjects_(stored, workers, [this] { return ScaledPast(kinds_); }) {}
+
+  void run(const Lots& lots, const ScaledInput& input, const ScaledOutput& output) override {
+    require_intact(input.terms.width() == kinds_.size());
+    lots.run(workers_, 2, [&](const Lots::Lot& lot) {
+      lot.each([&](Index s, Index row) { subjects_[s].step(input, row, output); });
+    });
+    workers_.run(kReferences, input.time.size(),
+                 [&](Index reference) { bend(output.columns, reference); });
+  }
+
+  StageStates release() override { return {{}, subjects_.release()}; }
+
+ private:
+  std::vector<TermKind> kinds_;
+  Workers& workers_;
+  SubjectStates<ScaledPast> subjects_;
+};
+
 }  // namespace
 
-States scaled_features(Flags subject, const StoredStates& stored, const ScaledInput& input,
-                       const ScaledOutput& output, Workers& workers) {
-  States states = run_subjects(
-      subject, stored, workers, [&] { return ScaledPast(input, output); },
-      [](ScaledPast& past, Index row) { past.step(row); });
-  workers.run(kReferences, subject.size(),
-              [&](Index reference) { bend(output.columns, reference); });
-  return states;
+std::unique_ptr<ScaledFeatures> new_scaled_features(const std::vector<TermKind>& kinds,
+                                                    const StoredStates& stored, Workers& workers) {
+  return std::make_unique<Scaling>(kinds, stored, workers);
 }
 
 void to_scaled_change(double level, double scale, double usual, double horizon, double& y,

@@ -6,8 +6,8 @@
 #ifndef POSL_CORE_FEATURES_SCALED_H
 #define POSL_CORE_FEATURES_SCALED_H
 
-#include "core/base/archive.h"
-#include "core/base/workers.h"
+#include "core/base/stage.h"
+#include "core/panel/subject_lots.h"
 
 namespace posl {
 
@@ -26,7 +26,6 @@ struct ScaledInput {
   Values known;  // see Origins
   double horizon = 1;
   Columns terms;
-  std::vector<TermKind> kinds;  // one for each term
 };
 
 // The columns that come from the outcome alone. The first three are the distances of the moving
@@ -43,9 +42,15 @@ struct ScaledOutput {
   std::vector<Output> columns;
 };
 
-// `subject` counts from 1.
-States scaled_features(Flags subject, const StoredStates& stored, const ScaledInput& input,
-                       const ScaledOutput& output, Workers& workers);
+using ScaledFeatures = Stage<const Lots&, const ScaledInput&, const ScaledOutput&>;
+
+// `kinds` has one for each term.
+std::unique_ptr<ScaledFeatures> new_scaled_features(const std::vector<TermKind>& kinds,
+                                                    const StoredStates& stored, Workers& workers);
+
+inline Index scaled_width(const std::vector<TermKind>& kinds) {
+  return kOutcomeColumns + kinds.size() + std::count(kinds.begin(), kinds.end(), TermKind::kOther);
+}
 
 // Replaces an outcome by its change in scales, and its weight by the one that this change has.
 // `level`, `scale` and `usual` are those of ScaledOutput.

@@ -1,6 +1,6 @@
 #include "core/guard/guard.h"
 
-#include <utility>
+#include <cmath>
 
 #include "core/guard/track.h"
 #include "core/panel/subject_states.h"
@@ -18,109 +18,122 @@ struct Several {
   std::vector<Part> parts;
 };
 
-struct GuardState {
-  GuardState(const GuardRows& rows, Index variables, Workers& workers)
-      : subject_of(rows.subject),
-        population{std::vector<ReadingPopulation>(variables)},
-        subjects(rows.subjects, workers,
-                 [=] { return Several<Track>{std::vector<Track>(variables)}; }) {
-    load(population, rows.population);
+struct Follower : Track {
+  // Lists the row if its reading is wild, and any earlier one that only now shows itself as such.
+  Verdict add(Index row, double reading, ReadingPopulation& population, bool covariate,
+              bool guarded, RowList& wild) {
+    const bool early = is_early();
+    const Verdict verdict = Track::add(reading, population, covariate, guarded);
+    if (verdict.wild) wild.push_back(static_cast<int>(row + 1));
+    if (early) early_rows.push_back(static_cast<int>(row + 1));
+    if (verdict.earlier > 0 && verdict.earlier < early_rows.size()) {
+      wild.push_back(early_rows[early_rows.size() - 1 - verdict.earlier]);
+    }
+    return verdict;
   }
 
-  Index subject(Index row) const { return checked_count(subject_of[row], 1, subjects.size()) - 1; }
-
-  GuardResult result(std::vector<std::vector<int>> wild, Workers& workers) {
-    return {save(population), subjects.release(workers), std::move(wild)};
-  }
-
-  Flags subject_of;
-  Several<ReadingPopulation> population;
-  SubjectStates<Several<Track>> subjects;
+  RowList early_rows;
 };
 
-// Lists wild rows. One that shows itself only later is listed if it is in the same batch.
-class WildRows {
+template <typename Base, typename Subject, typename Population>
+class Guard : public Base {
  public:
-  WildRows(Index subjects, Index rows) : latest_(subjects), previous_(rows) {}
-
-  void note(Index row, Index subject, const Verdict& verdict) {
-    int at = static_cast<int>(row + 1);
-    previous_[row] = std::exchange(latest_[subject], at);
-    if (verdict.wild) rows.push_back(at);
-    for (Index back = verdict.earlier; back > 0 && at > 0; --back) at = previous_[at - 1];
-    if (verdict.earlier > 0 && at > 0) rows.push_back(at);
+  Guard(const StoredStage& stored, Subject subject, Population population, Workers& workers)
+      : workers_(workers),
+        population_(std::move(population)),
+        subjects_(stored.subjects, workers, [&] { return subject; }) {
+    load(population_, stored.population);
   }
 
-  std::vector<int> rows;
+  StageStates release() override { return {save(population_), subjects_.release()}; }
+
+ protected:
+  Workers& workers_;
+  Population population_;
+  SubjectStates<Subject> subjects_;
+};
+
+class OfOutcome : public Guard<OutcomeGuard, Follower, ReadingPopulation> {
+ public:
+  OfOutcome(const StoredStage& stored, bool guarded, RowList& wild, Workers& workers)
+      : Guard(stored, {}, {}, workers), guarded_(guarded), wild_(wild) {}
+
+  void run(const GuardRows& rows, Values y, Values weight, const OutcomeColumns& out) override {
+    for (Index row = 0; row < y.size(); ++row) {
+      workers_.checkpoint(row + 1);
+      Follower& track = subjects_.numbered(rows.subject[row]);
+      population_.move_to(rows.tick[row]);
+      track.catch_up(population_);
+      out.level[row] = track.level();
+      out.scale[row] = track.scale();
+      out.usual[row] = track.usual_scale();
+      out.centre[row] = population_.centre();
+      out.typical[row] = population_.typical_size();
+      Verdict verdict{y[row]};
+      if (weight[row] > 0) {
+        verdict = track.add(rows.first + row, y[row], population_, false, guarded_, wild_);
+      } else if (guarded_ && !std::isnan(y[row])) {
+        verdict = track.judge(y[row], population_, false);
+      }
+      out.clean[row] = verdict.clean;
+      out.next_scale[row] = track.scale();
+      out.next_usual[row] = track.usual_scale();
+      out.fresh[row] = verdict.fresh ? 1 : 0;
+    }
+  }
 
  private:
-  std::vector<int> latest_;    // the row of each subject's last reading
-  std::vector<int> previous_;  // and that of the reading before each
+  bool guarded_;
+  RowList& wild_;
+};
+
+class OfCovariates : public Guard<CovariateGuard, Several<Follower>, Several<ReadingPopulation>> {
+ public:
+  OfCovariates(const StoredStage& stored, std::vector<RowList>& wild, Workers& workers)
+      : Guard(stored, {std::vector<Follower>(wild.size())},
+              {std::vector<ReadingPopulation>(wild.size())}, workers),
+        wild_(wild) {}
+
+  void run(const GuardRows& rows, const Columns& x, const std::vector<Output>& clean) override {
+    require_intact(x.width() == wild_.size());
+    workers_.run(x.width(), x.width() * rows.tick.size(),
+                 [&](Index j) { guard(rows, j, x[j], clean[j]); });
+  }
+
+ private:
+  void guard(const GuardRows& rows, Index j, Values x, Output clean) {
+    ReadingPopulation& population = population_.parts[j];
+    for (Index row = 0; row < x.size(); ++row) {
+      workers_.checkpoint(row + 1);
+      population.move_to(rows.tick[row]);
+      clean[row] = x[row];
+      if (std::isnan(x[row])) continue;
+      Follower& track = subjects_.numbered(rows.subject[row]).parts[j];
+      track.catch_up(population);
+      clean[row] = track.add(rows.first + row, x[row], population, true, true, wild_[j]).clean;
+    }
+  }
+
+  std::vector<RowList>& wild_;
 };
 
 }  // namespace
 
-GuardResult guard_outcome(const GuardRows& rows, Values y, Values weight, bool guarded,
-                          const OutcomeColumns& out, Workers& workers) {
-  GuardState state(rows, 1, workers);
-  ReadingPopulation& population = state.population.parts[0];
-  WildRows wild(state.subjects.size(), y.size());
-  for (Index row = 0; row < y.size(); ++row) {
-    workers.checkpoint(row);
-    const Index s = state.subject(row);
-    Track& track = state.subjects[s].parts[0];
-    population.move_to(rows.tick[row]);
-    track.catch_up(population);
-    out.level[row] = track.level();
-    out.scale[row] = track.scale();
-    out.usual[row] = track.usual_scale();
-    out.centre[row] = population.centre();
-    out.typical[row] = population.typical_size();
-    Verdict verdict{y[row]};
-    if (weight[row] > 0) {
-      verdict = track.add(y[row], population, false, guarded);
-      wild.note(row, s, verdict);
-    } else if (guarded && !std::isnan(y[row])) {
-      verdict = track.judge(y[row], population, false);
-    }
-    out.clean[row] = verdict.clean;
-    out.next_scale[row] = track.scale();
-    out.next_usual[row] = track.usual_scale();
-    out.fresh[row] = verdict.fresh ? 1 : 0;
-  }
-  return state.result({wild.rows}, workers);
+std::unique_ptr<OutcomeGuard> outcome_guard(const StoredStage& stored, bool guarded, RowList& wild,
+                                            Workers& workers) {
+  return std::make_unique<OfOutcome>(stored, guarded, wild, workers);
 }
 
-GuardResult guard_covariates(const GuardRows& rows, const Columns& x,
-                             const std::vector<Output>& clean, Workers& workers) {
-  GuardState state(rows, x.width(), workers);
-  std::vector<std::vector<int>> wild_rows(x.width());
-  workers.run(x.width(), x.width() * rows.tick.size(), [&](Index j) {
-    ReadingPopulation& population = state.population.parts[j];
-    WildRows wild(state.subjects.size(), x[j].size());
-    for (Index row = 0; row < x[j].size(); ++row) {
-      workers.checkpoint(row);
-      population.move_to(rows.tick[row]);
-      clean[j][row] = x[j][row];
-      if (std::isnan(x[j][row])) continue;
-      const Index s = state.subject(row);
-      Track& track = state.subjects[s].parts[j];
-      track.catch_up(population);
-      const Verdict verdict = track.add(x[j][row], population, true, true);
-      wild.note(row, s, verdict);
-      clean[j][row] = verdict.clean;
-    }
-    wild_rows[j] = std::move(wild.rows);
-  });
-  return state.result(std::move(wild_rows), workers);
+std::unique_ptr<CovariateGuard> covariate_guard(const StoredStage& stored,
+                                                std::vector<RowList>& wild, Workers& workers) {
+  return std::make_unique<OfCovariates>(stored, wild, workers);
 }
 
-void find_corridors(const GuardRows& rows, Values steps, Output lowest, Output highest,
-                    Workers& workers) {
-  GuardState state(rows, 1, workers);
+void find_corridors(const StoredStates& stored, Flags subject, Values steps, Output lowest,
+                    Output highest, Workers& workers) {
+  SubjectStates<Follower> tracks(stored, workers, [] { return Follower(); });
   for (Index row = 0; row < steps.size(); ++row) {
-    const Track& track = state.subjects[state.subject(row)].parts[0];
-    const auto [low, high] = track.corridor(steps[row]);
+    const auto [low, high] = tracks.numbered(subject[row]).corridor(steps[row]);
     const bool known = std::isfinite(low + high);
     lowest[row] = known ? low : -kInfinity;
     highest[row] = known ? high : kInfinity;

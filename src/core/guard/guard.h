@@ -2,23 +2,18 @@
 #ifndef POSL_CORE_GUARD_GUARD_H
 #define POSL_CORE_GUARD_GUARD_H
 
-#include "core/base/archive.h"
-#include "core/base/workers.h"
+#include "core/base/stage.h"
 
 namespace posl {
 
 struct GuardRows {
   Flags subject;  // from 1
   Values tick;
-  Values population;  // the stored states
-  StoredStates subjects;
+  Index first;  // how many rows of the call came before
 };
 
-struct GuardResult {
-  Vector population;
-  States subjects;
-  std::vector<std::vector<int>> wild;  // for each variable, its wild rows from 1
-};
+// Rows of the call, from 1.
+using RowList = std::vector<int>;
 
 struct OutcomeColumns {
   Output clean;
@@ -35,17 +30,25 @@ struct OutcomeColumns {
   Output fresh;
 };
 
-// An outcome of weight 0 leaves no trace. Without `guarded`, none is wild.
-GuardResult guard_outcome(const GuardRows& rows, Values y, Values weight, bool guarded,
-                          const OutcomeColumns& out, Workers& workers);
+// It takes the outcomes and their weights. One of weight 0 leaves no trace.
+using OutcomeGuard = Stage<const GuardRows&, Values, Values, const OutcomeColumns&>;
 
-GuardResult guard_covariates(const GuardRows& rows, const Columns& x,
-                             const std::vector<Output>& clean, Workers& workers);
+// Without `guarded`, no outcome is wild. The rows of those that are go to `wild`, also if they show
+// themselves as such only later in the call.
+std::unique_ptr<OutcomeGuard> outcome_guard(const StoredStage& stored, bool guarded, RowList& wild,
+                                            Workers& workers);
 
-// From an outcome's states, the lowest and highest value that each row's subject could plausibly
-// reach within the row's `steps`. The ticks are not read.
-void find_corridors(const GuardRows& rows, Values steps, Output lowest, Output highest,
-                    Workers& workers);
+// It takes the readings, and writes the clean ones.
+using CovariateGuard = Stage<const GuardRows&, const Columns&, const std::vector<Output>&>;
+
+// `wild` has a list for each covariate.
+std::unique_ptr<CovariateGuard> covariate_guard(const StoredStage& stored,
+                                                std::vector<RowList>& wild, Workers& workers);
+
+// From the subjects' states for an outcome, the lowest and highest value that each row's subject
+// could plausibly reach within the row's `steps`.
+void find_corridors(const StoredStates& stored, Flags subject, Values steps, Output lowest,
+                    Output highest, Workers& workers);
 
 }  // namespace posl
 

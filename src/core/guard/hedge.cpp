@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/stable_sums.h"
+#include "core/panel/subject_states.h"
 #include "core/pooling/anchored.h"
 
 namespace posl {
@@ -57,32 +58,42 @@ class Record {
   StableSums open_{kSums};
 };
 
-}  // namespace
+class Hedging : public Hedge {
+ public:
+  Hedging(const StoredStage& stored, Workers& workers)
+      : subjects_(stored.subjects, workers, [] { return Anchored(1); }) {
+    load(record_, stored.population);
+  }
 
-HedgeStates run_hedge(const HedgeInput& input, Values population, const StoredStates& stored,
-                      Output shares) {
-  Record record;
-  load(record, population);
-  std::vector<Anchored> subjects(stored.size(), Anchored(1));
-  for (Index s = 0; s < stored.size(); ++s) load(subjects[s], stored[s]);
-  for (Index row = 0; row < shares.size(); ++row) {
-    record.move_to(input.tick[row]);
-    Anchored& own = subjects[checked_count(input.subject[row], 1, subjects.size()) - 1];
-    own.push(input.age[row])[0] = record.share();
-    const double share = own.use(input.weights_age[row])[0];
-    // A subject's first forecast has no last value to lean on.
-    const bool has_past = input.weights_age[row] > 0;
-    shares[row] = has_past ? share : 0;
-    if (!has_past || input.weight[row] == 0) continue;
-    if (input.lead.empty()) {
-      record.count_unscored();
-    } else if (!std::isnan(input.lead[row])) {
-      record.score(input.weight[row] * input.lead[row]);
+  void run(const HedgeInput& input, Output shares) override {
+    for (Index row = 0; row < shares.size(); ++row) {
+      record_.move_to(input.tick[row]);
+      Anchored& own = subjects_.numbered(input.subject[row]);
+      own.push(input.age[row], input.weights_age[row])[0] = record_.share();
+      const double share = own.use(input.weights_age[row])[0];
+      // A subject's first forecast has no last value to lean on.
+      const bool has_past = input.weights_age[row] > 0;
+      shares[row] = has_past ? share : 0;
+      if (!has_past || input.weight[row] == 0) continue;
+      if (input.lead.empty()) {
+        record_.count_unscored();
+      } else if (!std::isnan(input.lead[row])) {
+        record_.score(input.weight[row] * input.lead[row]);
+      }
     }
   }
-  HedgeStates states{save(record), {}};
-  for (Anchored& subject : subjects) states.subjects.push_back(save(subject));
-  return states;
+
+  StageStates release() override { return {save(record_), subjects_.release()}; }
+
+ private:
+  Record record_;
+  SubjectStates<Anchored> subjects_;
+};
+
+}  // namespace
+
+std::unique_ptr<Hedge> new_hedge(const StoredStage& stored, Workers& workers) {
+  return std::make_unique<Hedging>(stored, workers);
 }
 
 }  // namespace posl

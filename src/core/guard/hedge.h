@@ -3,7 +3,7 @@
 #ifndef POSL_CORE_GUARD_HEDGE_H
 #define POSL_CORE_GUARD_HEDGE_H
 
-#include "core/base/archive.h"
+#include "core/base/stage.h"
 
 namespace posl {
 
@@ -19,14 +19,10 @@ struct HedgeInput {
   Values lead;
 };
 
-struct HedgeStates {
-  Vector population;
-  States subjects;
-};
+// It writes the last value's share of each row's weight.
+using Hedge = Stage<const HedgeInput&, Output>;
 
-// Writes the last value's share of each row's weight.
-HedgeStates run_hedge(const HedgeInput& input, Values population, const StoredStates& subjects,
-                      Output shares);
+std::unique_ptr<Hedge> new_hedge(const StoredStage& stored, Workers& workers);
 
 }  // namespace posl
 

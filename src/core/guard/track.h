@@ -25,6 +25,7 @@ class Track {
   static constexpr Index kEarly = 10;
 
   bool empty() const { return readings_ == 0; }
+  bool is_early() const { return readings_ < kEarly; }
   double level() const { return last_; }
   // Takes up what the population has learned, if it had too little to say at the last reading.
   void catch_up(const ReadingPopulation& population);

@@ -69,10 +69,13 @@ struct Subject {
   Anchored outlooks;  // empty if forecasts are prompt
 };
 
-class Trim {
+// Takes the rows of one block.
+class TrimPass {
  public:
-  Trim(const TrimSettings& settings, const TrimInput& input)
-      : population(input.candidates.width()),
+  TrimPass(const TrimSettings& settings, const TrimInput& input, TrimPopulation& population,
+           TrimTable& table)
+      : population_(population),
+        table_(table),
         settings_(settings),
         input_(input),
         root_horizon_(std::sqrt(settings.horizon)),
@@ -87,8 +90,8 @@ class Trim {
 
   // Returns the factor for the row's weight.
   double step(Index row, Subject& subject) {
-    population.move_to(input_.tick[row]);
-    population.count_row();
+    population_.move_to(input_.tick[row]);
+    population_.count_row();
     input_.candidates.copy_row(row, x_.data());
     const double scale = root_horizon_ * input_.scale[row];
     const double unit = root_horizon_ * input_.unit[row];
@@ -102,9 +105,6 @@ class Trim {
     return input_.weight[row] > 0 ? bound_influence(input_.y[row], unit) : 1;
   }
 
-  TrimPopulation population;
-  TrimResult result;
-
  private:
   // A high quantile is meant to lie well above most outcomes, and a low one below.
   double miss(double forecast, double outcome) const {
@@ -117,7 +117,7 @@ class Trim {
 
   void look(const Subject& subject, double scale, Output outlook) const {
     const double jump = subject.jump.to - subject.jump.from;
-    const double lasting = std::isnan(jump) ? kMissing : population.lasting(subject.jump);
+    const double lasting = std::isnan(jump) ? kMissing : population_.lasting(subject.jump);
     outlook[kLevel] = subject.level;
     outlook[kLow] = std::min(subject.level, subject.mean);
     outlook[kHigh] = std::max(subject.level, subject.mean);
@@ -130,7 +130,8 @@ class Trim {
       outlook[kRoom] = kRoomOfJump * std::abs(jump) + kRoomAfterJump * scale;
     }
     double* next = &outlook[kRecords];
-    for (const Values run : {Values(subject.records), population.trust(), population.foresight()}) {
+    for (const Values run :
+         {Values(subject.records), population_.trust(), population_.foresight()}) {
       next = std::copy(run.begin(), run.end(), next);
     }
   }
@@ -203,21 +204,21 @@ class Trim {
       // Only plain cases that the outcome bears out count against it, or distrust would feed
       // itself.
       const double y = input_.y[row];
-      if (fails(1) && miss(x_[k], y) > miss(x_[best], y)) population.count_absurd(k);
+      if (fails(1) && miss(x_[k], y) > miss(x_[best], y)) population_.count_absurd(k);
       replace(row, k, best, unit);
     }
   }
 
   void replace(Index row, Index k, Index stand_in, double unit) {
-    const double share = population.absurd_share(k);
+    const double share = population_.absurd_share(k);
     const double penalty = std::min(kPenalty * share * share, kMostPenalty) * unit;
     // The signs take turns, so that the error is of no use to the rule.
     const bool up = std::fmod(input_.age[row], 2 << (k % 3)) < 1 << (k % 3);
     x_[k] = x_[stand_in] + (up ? penalty : -penalty);
-    result.row.push_back(static_cast<int>(row + 1));
-    result.absurd.push_back(static_cast<int>(k + 1));
-    result.stand_in.push_back(static_cast<int>(stand_in + 1));
-    result.seen_as.push_back(x_[k]);
+    table_.row.push_back(static_cast<int>(row + 1));
+    table_.absurd.push_back(static_cast<int>(k + 1));
+    table_.stand_in.push_back(static_cast<int>(stand_in + 1));
+    table_.seen_as.push_back(x_[k]);
   }
 
   // `outlook` is that of the row's forecast, or empty.
@@ -230,7 +231,7 @@ class Trim {
         least = std::min(least, distances_[k] = miss(x_[k], y));
         nearest = std::min(nearest, std::abs(x_[k] - y));
         if (outlook.empty() || !is_bold(k, outlook)) continue;
-        population.count_bold(k, std::abs(x_[k] - y) < std::abs(y - outlook[kLevel]) / 2);
+        population_.count_bold(k, std::abs(x_[k] - y) < std::abs(y - outlook[kLevel]) / 2);
       }
       const double rate = std::max(kRecordRate, 1 / ++subject.rows);
       for (Index k = 0; k < x_.size(); ++k) {
@@ -250,10 +251,10 @@ class Trim {
   void note_jump(Index row, Subject& subject, bool jumped) {
     const double y = input_.y[row];
     const double lasted = (y - subject.jump.from) / (subject.jump.to - subject.jump.from);
-    if (!std::isnan(lasted)) population.add_jump(subject.jump, std::clamp(lasted, 0.0, 1.0));
+    if (!std::isnan(lasted)) population_.add_jump(subject.jump, std::clamp(lasted, 0.0, 1.0));
     // The way back from a spike is no new jump.
     jumped = jumped && !(std::abs(lasted) < 0.5);
-    population.count_reading(jumped);
+    population_.count_reading(jumped);
     subject.jump.from = jumped ? subject.level : kMissing;
     subject.jump.to = y;
     subject.jump.tick = input_.tick[row];
@@ -270,8 +271,8 @@ class Trim {
       high = std::max(high, x);
     }
     const double spread = (high - low) / unit;
-    const double widest = settings_.far * kWidestSpread * population.usual_spread();
-    if (spread > 0) population.add_spread(std::min(spread, widest / settings_.far));
+    const double widest = settings_.far * kWidestSpread * population_.usual_spread();
+    if (spread > 0) population_.add_spread(std::min(spread, widest / settings_.far));
     const double for_spread = spread > widest ? widest / spread : 1;
     if (!std::isnan(settings_.tau)) return for_spread;
     const double outside = std::max(low - y, y - high) / unit * for_spread;
@@ -280,6 +281,8 @@ class Trim {
     return for_spread * for_spread * for_outcome * (settings_.linear ? for_outcome : 1);
   }
 
+  TrimPopulation& population_;
+  TrimTable& table_;
   const TrimSettings& settings_;
   const TrimInput& input_;
   double root_horizon_;
@@ -290,29 +293,51 @@ class Trim {
   Vector outlook_;
 };
 
+class Trimming : public Trim {
+ public:
+  Trimming(const TrimSettings& settings, Index candidates, const StoredStage& stored,
+           Workers& workers)
+      : settings_(settings),
+        candidates_(candidates),
+        workers_(workers),
+        population_(candidates),
+        subjects_(stored.subjects, workers, [=] { return Subject(candidates); }) {
+    load(population_, stored.population);
+  }
+
+  void run(const TrimInput& input, Output influence, TrimTable& table) override {
+    require_intact(input.candidates.width() == candidates_);
+    TrimPass pass(settings_, input, population_, table);
+    for (Index row = 0; row < influence.size(); ++row) {
+      workers_.checkpoint(row + 1);
+      influence[row] = pass.step(row, subjects_.numbered(input.subject[row]));
+    }
+  }
+
+  StageStates release() override { return {save(population_), subjects_.release()}; }
+
+ private:
+  TrimSettings settings_;
+  Index candidates_;
+  Workers& workers_;
+  TrimPopulation population_;
+  SubjectStates<Subject> subjects_;
+};
+
 }  // namespace
 
-TrimResult run_trim(const TrimSettings& settings, const TrimInput& input, Values population,
-                    const StoredStates& stored, Output influence, Workers& workers) {
-  Trim trim(settings, input);
-  load(trim.population, population);
-  SubjectStates<Subject> subjects(stored, workers,
-                                  [&] { return Subject(input.candidates.width()); });
-  for (Index row = 0; row < influence.size(); ++row) {
-    workers.checkpoint(row);
-    influence[row] = trim.step(row, subjects.numbered(input.subject[row]));
-  }
-  trim.result.population = save(trim.population);
-  trim.result.subjects = subjects.release(workers);
-  return std::move(trim.result);
+std::unique_ptr<Trim> new_trim(const TrimSettings& settings, Index candidates,
+                               const StoredStage& stored, Workers& workers) {
+  return std::make_unique<Trimming>(settings, candidates, stored, workers);
 }
 
-TrimStates widen_trim(Index from, Index to, Values population, const StoredStates& subjects) {
+StageStates widen_trim(Index from, Index to, const StoredStage& stored) {
   require_intact(from > 0 && from <= to);
   const auto widen = [to](auto& state) { state.widen(to); };
-  TrimStates states{rewrite(TrimPopulation(from), population, widen), {}};
-  for (const Values state : subjects)
+  StageStates states{rewrite(TrimPopulation(from), stored.population, widen), {}};
+  for (const Values state : stored.subjects) {
     states.subjects.push_back(rewrite(Subject(from), state, widen));
+  }
   return states;
 }
 

@@ -8,8 +8,7 @@
 #ifndef POSL_CORE_GUARD_TRIM_H
 #define POSL_CORE_GUARD_TRIM_H
 
-#include "core/base/archive.h"
-#include "core/base/workers.h"
+#include "core/base/stage.h"
 
 namespace posl {
 
@@ -37,29 +36,24 @@ struct TrimInput {
   Values unit;     // in which the row's errors count; never missing
 };
 
-struct TrimResult {
-  Vector population;
-  States subjects;
-  // A line for each absurd forecast, in order of the rows: its row, its candidate and its stand-in,
-  // all from 1, and the forecast that the rule is to see in its place.
+// A line for each absurd forecast, in order of the rows: its row, its candidate and its stand-in,
+// all from 1, and the forecast that the rule is to see in its place.
+struct TrimTable {
   std::vector<int> row;
   std::vector<int> absurd;
   std::vector<int> stand_in;
   Vector seen_as;
 };
 
-// `influence` gets a factor from 0 to 1 for each row's weight.
-TrimResult run_trim(const TrimSettings& settings, const TrimInput& input, Values population,
-                    const StoredStates& subjects, Output influence, Workers& workers);
+// It writes a factor from 0 to 1 for each row's weight, and adds to the table.
+using Trim = Stage<const TrimInput&, Output, TrimTable&>;
 
-struct TrimStates {
-  Vector population;
-  States subjects;
-};
+std::unique_ptr<Trim> new_trim(const TrimSettings& settings, Index candidates,
+                               const StoredStage& stored, Workers& workers);
 
 // From states of `from` candidates to states of `to`, as if those at the end had slept until now.
 // An empty state stays empty.
-TrimStates widen_trim(Index from, Index to, Values population, const StoredStates& subjects);
+StageStates widen_trim(Index from, Index to, const StoredStage& stored);
 
 }  // namespace posl
 

@@ -140,20 +140,35 @@ struct Subject {
   double moving_mass = 0;
 };
 
-class Calibration {
+class Calibrating : public Calibration {
  public:
-  Calibration(const CalibrationRows& rows, const CalibrationJob& job, Workers& workers)
-      : rows_(rows),
-        job_(job),
-        strength_(job.spec["strength"]),
-        least_(job.spec["least"]),
+  Calibrating(CalibrationSettings settings, const StoredStage& stored, Workers& workers)
+      : settings_(std::move(settings)),
+        workers_(workers),
+        strength_(settings_.spec["strength"]),
+        least_(settings_.spec["least"]),
+        window_(settings_.spec.count("window", 1)),
         newcomer_(new_calibrator()),
-        population_(1 + newcomer_->proposal_size(), has_units(), rows.horizon > 1),
-        subjects_(job.stored_subjects, workers, [this] { return new_subject(); }) {
-    require_intact(strength_ >= 0 && job.thresholds.size() <= newcomer_->proposal_size());
-    load(population_, job.stored_population);
+        population_(1 + newcomer_->proposal_size(), has_units(), settings_.horizon > 1),
+        subjects_(stored.subjects, workers, [this] { return new_subject(); }) {
+    require_intact(strength_ >= 0);
+    load(population_, stored.population);
   }
 
+  void run(const CalibrationRows& rows, const CalibrationJob& job) override {
+    require_intact(job.thresholds.size() <= newcomer_->proposal_size() &&
+                   rows.unit.empty() != has_units());
+    rows_ = rows;
+    job_ = job;
+    for (Index row = 0; row < rows.subject.size(); ++row) {
+      workers_.checkpoint(row + 1);
+      step(row);
+    }
+  }
+
+  StageStates release() override { return {save(population_), subjects_.release()}; }
+
+ private:
   void step(Index row) {
     Subject& subject = subjects_.numbered(rows_.subject[row]);
     if (shares()) open_tick(row, subject);
@@ -187,35 +202,29 @@ class Calibration {
     }
   }
 
-  CalibrationStates states(Workers& workers) {
-    return {save(population_), subjects_.release(workers)};
-  }
-
- private:
   Subject new_subject() const {
-    return {new_calibrator(), OwnScores(job_.spec.count("window", 1)),
-            Anchored(1 + newcomer_->proposal_size()), Anchored(newcomer_->note_size()),
-            has_units()};
+    return {new_calibrator(), OwnScores(window_), Anchored(1 + newcomer_->proposal_size()),
+            Anchored(newcomer_->note_size()), has_units()};
   }
 
   std::unique_ptr<Calibrator> new_calibrator() const {
-    return CalibratorRegistry::make(job_.spec, rows_.instructions);
+    return CalibratorRegistry::make(settings_.spec, settings_.instructions);
   }
 
-  double horizon() const { return static_cast<double>(rows_.horizon); }
+  double horizon() const { return static_cast<double>(settings_.horizon); }
   double delay(Index row) const {
     return std::max(rows_.age[row] - rows_.weights_age[row], 0.0) + 1;
   }
   double gap(Index row) const { return rows_.gap.empty() ? kMissing : rows_.gap[row]; }
   double gap_factor(Index row) const {
-    const bool delayed = rows_.horizon > 1 && shares();
+    const bool delayed = settings_.horizon > 1 && shares();
     return population_.gaps.factor(gap(row), delayed ? rows_.origin[row] : kInfinity);
   }
   bool shares() const { return !rows_.tick.empty(); }
   // Whether the subject had rows before a forecast's anchor.
   bool has_past(double anchor) const { return !shares() || anchor >= 1; }
   bool row_has_past(Index row) const { return !shares() || has_past(rows_.anchor[row]); }
-  bool has_units() const { return !rows_.unit.empty(); }
+  bool has_units() const { return settings_.has_units; }
 
   double first_scale() const {
     const double first = population_.scale(Errors::kFirst);
@@ -229,7 +238,7 @@ class Calibration {
     if (!unit_is_informed()) return kMissing;
     const double prior = population_.scale(Errors::kLaterInUnits);
     // A unit is the size of one step's change, which says little of the error at several.
-    if (std::isnan(prior) && rows_.horizon > 1) return kMissing;
+    if (std::isnan(prior) && settings_.horizon > 1) return kMissing;
     return rows_.unit[row] * subject.scale(std::isnan(prior) ? 1 : prior);
   }
 
@@ -268,9 +277,9 @@ class Calibration {
     if (rows_.tick[row] != population_.tick) {
       population_.close_tick();
       population_.tick = rows_.tick[row];
-      if (rows_.horizon > 1) {
+      if (settings_.horizon > 1) {
         propose(*newcomer_, {{}, population_.scores, strength_}, first_scale(),
-                recent.push_tick(population_.tick, rows_.horizon));
+                recent.push_tick(population_.tick, settings_.horizon));
       }
     }
     if (rows_.age[row] == 0) recent.hand_to_newcomer(subject.entries);
@@ -299,10 +308,13 @@ class Calibration {
     if (shares()) population_.scores.add(score);
   }
 
-  const CalibrationRows& rows_;
-  const CalibrationJob& job_;
+  CalibrationSettings settings_;
+  Workers& workers_;
+  CalibrationRows rows_;  // of the block in hand
+  CalibrationJob job_;
   double strength_;
   double least_;
+  Index window_;
   std::unique_ptr<Calibrator> newcomer_;
   Population population_;
   SubjectStates<Subject> subjects_;
@@ -310,14 +322,9 @@ class Calibration {
 
 }  // namespace
 
-CalibrationStates run_calibration(const CalibrationRows& rows, const CalibrationJob& job,
-                                  Workers& workers) {
-  Calibration calibration(rows, job, workers);
-  for (Index row = 0; row < rows.subject.size(); ++row) {
-    workers.checkpoint(row);
-    calibration.step(row);
-  }
-  return calibration.states(workers);
+std::unique_ptr<Calibration> new_calibration(const CalibrationSettings& settings,
+                                             const StoredStage& stored, Workers& workers) {
+  return std::make_unique<Calibrating>(settings, stored, workers);
 }
 
 }  // namespace posl

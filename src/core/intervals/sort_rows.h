@@ -19,21 +19,21 @@ inline void insertion_sort(Output values) {
   }
 }
 
-// The columns begin at `starts`, from the lowest quantile up. Missing values keep their places.
-inline void sort_rows(Values in, const std::vector<Index>& starts, Output out, Workers& workers) {
+// The columns go from the lowest quantile up. Missing values keep their places. `out` may be `in`.
+inline void sort_rows(const Columns& in, const std::vector<Output>& out, Workers& workers) {
   constexpr Index kBlock = 256;
-  const Index rows = in.size() / starts.size();
-  workers.run((rows + kBlock - 1) / kBlock, in.size() / 16, [&](Index block) {
-    Vector present(starts.size());
+  const Index rows = in[0].size();
+  workers.run((rows + kBlock - 1) / kBlock, rows * in.width() / 16, [&](Index block) {
+    Vector present(in.width());
     for (Index row = block * kBlock; row < std::min(rows, (block + 1) * kBlock); ++row) {
       Index count = 0;
-      for (const Index start : starts) {
-        if (!std::isnan(in[start + row])) present[count++] = in[start + row];
+      for (const Values column : in) {
+        if (!std::isnan(column[row])) present[count++] = column[row];
       }
       insertion_sort({present.data(), count});
       const double* next = present.data();
-      for (const Index start : starts) {
-        out[start + row] = std::isnan(in[start + row]) ? in[start + row] : *next++;
+      for (Index j = 0; j < out.size(); ++j) {
+        out[j][row] = std::isnan(in[j][row]) ? in[j][row] : *next++;
       }
     }
   });

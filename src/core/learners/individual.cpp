@@ -1,7 +1,7 @@
 #include "core/learners/individual.h"
 
 #include "core/panel/backlog.h"
-#include "core/panel/subject_lots.h"
+#include "core/panel/subject_states.h"
 
 namespace posl {
 namespace {
@@ -18,17 +18,34 @@ struct Subject {
   }
 };
 
-}  // namespace
+class EachSubject : public OwnLearners {
+ public:
+  EachSubject(const Spec& spec, ColumnOrder order, const StoredStates& stored, Workers& workers)
+      : order_(std::move(order)),
+        last_(spec.count("last", 0, order_.size())),
+        workers_(workers),
+        subjects_(stored, workers, [&] {
+          return Subject{IndividualRegistry::make(spec, order_),
+                         Backlog(kFeatures + order_.size())};
+        }) {}
 
-States run_individual(const Spec& spec, Flags subject_of, const StoredStates& stored,
-                      const IndividualInput& input, const ModelVersions& population,
-                      Output forecasts, States& traces, Workers& workers) {
-  const Examples& examples = input.examples;
-  const auto make = [&] {
-    return Subject{IndividualRegistry::make(spec, input.order), Backlog(examples.row_size())};
-  };
-  return run_subjects(subject_of, stored, workers, make, [&](Subject& subject, Index row) {
-    const LinearModel& start = population.of(row).main;
+  void run(const Lots& lots, const IndividualInput& input, Output forecasts,
+           States& traces) override {
+    require_intact(input.examples.x.width() == order_.size());
+    lots.run(workers_, 1 + order_.size(), [&](const Lots::Lot& lot) {
+      lot.each([&](Index s, Index row) {
+        Subject& subject = subjects_[s];
+        forecasts[row] = step(subject, input, row);
+        if (!traces.empty() && subject.learned > 0) subject.learner->trace(traces[row]);
+      });
+    });
+  }
+
+  StageStates release() override { return {{}, subjects_.release()}; }
+
+ private:
+  double step(Subject& subject, const IndividualInput& input, Index row) const {
+    const LinearModel& start = input.population.of(row).main;
     subject.backlog.release(input.trained[row], [&](const double* example) {
       if (example[kWeight] == 0) return;
       subject.learner->learn(example, start);
@@ -36,14 +53,24 @@ States run_individual(const Spec& spec, Flags subject_of, const StoredStates& st
       ++subject.learned;
     });
     double* example = subject.backlog.push();
-    examples.copy_row(row, example);
+    input.examples.copy_row(row, example);
     const double* x = example + kFeatures;
     // A subject's one row without a past says nothing about its later ones; see linear_model.h.
-    if (input.last > 0 && std::isnan(x[input.last - 1])) example[kWeight] = 0;
-    forecasts[row] =
-        subject.learned > 0 ? subject.learner->forecast(x, start) : input.fallback[row];
-    if (!traces.empty() && subject.learned > 0) subject.learner->trace(traces[row]);
-  });
+    if (last_ > 0 && std::isnan(x[last_ - 1])) example[kWeight] = 0;
+    return subject.learned > 0 ? subject.learner->forecast(x, start) : input.fallback[row];
+  }
+
+  ColumnOrder order_;
+  Index last_;
+  Workers& workers_;
+  SubjectStates<Subject> subjects_;
+};
+
+}  // namespace
+
+std::unique_ptr<OwnLearners> new_own_learners(const Spec& spec, ColumnOrder order,
+                                              const StoredStates& stored, Workers& workers) {
+  return std::make_unique<EachSubject>(spec, std::move(order), stored, workers);
 }
 
 }  // namespace posl

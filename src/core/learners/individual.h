@@ -3,8 +3,9 @@
 #define POSL_CORE_LEARNERS_INDIVIDUAL_H
 
 #include "core/base/registry.h"
-#include "core/base/workers.h"
+#include "core/base/stage.h"
 #include "core/learners/linear_model.h"
+#include "core/panel/subject_lots.h"
 
 namespace posl {
 
@@ -34,16 +35,18 @@ using IndividualRegistry = Registry<IndividualLearner, const ColumnOrder&>;
 
 struct IndividualInput {
   Examples examples;
-  ColumnOrder order;
-  Index last;       // the column, from 1, of the subject's last outcome; 0 if there is none
   Values trained;   // how many of the subject's rows each forecast may have learned from
   Values fallback;  // the forecast until the subject has something to learn from
+  const ModelVersions& population;
 };
 
-// `traces` is empty, or has a place for each row.
-States run_individual(const Spec& spec, Flags subject, const StoredStates& stored,
-                      const IndividualInput& input, const ModelVersions& population,
-                      Output forecasts, States& traces, Workers& workers);
+// It writes the forecasts, and the traces if there is a place for each row.
+using OwnLearners = Stage<const Lots&, const IndividualInput&, Output, States&>;
+
+// A learner for each subject. The spec has the column, from 1, of the `last` outcome, or 0, and
+// outlives them.
+std::unique_ptr<OwnLearners> new_own_learners(const Spec& spec, ColumnOrder order,
+                                              const StoredStates& stored, Workers& workers);
 
 }  // namespace posl
 

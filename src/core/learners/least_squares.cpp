@@ -3,12 +3,25 @@
 // The recursion updates centred cross-products and solves them for each forecast. Updating their
 // inverse would be cheaper, but it winds up under forgetting when a column stops varying. Only
 // columns that have varied within the subject take room, so baseline covariates cost little.
+#include <optional>
+
 #include "core/base/clip.h"
 #include "core/learners/individual.h"
 #include "core/solvers/ridge.h"
 
 namespace posl {
 namespace {
+
+struct Scratch {
+  Vector work;
+  RidgeSolver solver;
+};
+
+// One for each thread leaves more of the cache to the subjects' states.
+Scratch& scratch() {
+  thread_local Scratch own;
+  return own;
+}
 
 class LeastSquares : public IndividualLearner {
  public:
@@ -31,21 +44,22 @@ class LeastSquares : public IndividualLearner {
     const double residual = example[kOutcome] - mean_y_;
     mean_y_ += share * residual;
     squares_y_ = squares_y_ * forgetting_ + old_mass * share * residual * residual;
-    work_.resize(varying_.size());
+    Vector& work = scratch().work;
+    work.resize(varying_.size());
     for (Index a = 0; a < varying_.size(); ++a) {
-      work_[a] = deviation(x, varying_[a]);
-      mean_[varying_[a]] += share * work_[a];
-      const double factor = old_mass * share * work_[a];
+      work[a] = deviation(x, varying_[a]);
+      mean_[varying_[a]] += share * work[a];
+      const double factor = old_mass * share * work[a];
       double* row = &gram_[triangle_size(a)];
-      for (Index b = 0; b <= a; ++b) row[b] = row[b] * forgetting_ + factor * work_[b];
+      for (Index b = 0; b <= a; ++b) row[b] = row[b] * forgetting_ + factor * work[b];
       cross_[a] = cross_[a] * forgetting_ + factor * residual;
     }
-    solved_for_ = nullptr;
+    solved_for_.reset();
   }
 
   double forecast(const double* x, const LinearModel& population) override {
     const bool pooled = from_pooled_ && population.fitted();
-    if (solved_for_ != &population) solve(population, pooled);
+    if (solved_for_ != population.edition) solve(population, pooled);
     double shift = 0;
     for (Index a = 0; a < varying_.size(); ++a) shift += slope_[a] * deviation(x, varying_[a]);
     const double reach = guarded_reach(std::sqrt(squares_y_ / mass_), rows_, varying_.size());
@@ -98,15 +112,16 @@ class LeastSquares : public IndividualLearner {
     const Index n = varying_.size();
     const double ridge = guarded_ridge(ridge_, rows_, n) / rows_;
     slope_ = cross_;
-    work_.resize(n);
+    auto& [work, solver] = scratch();
+    work.resize(n);
     for (Index a = 0; a < n; ++a) {
-      work_[a] = ridge * (unitless_ ? mass_ : gram_[triangle_at(a, a)]);
+      work[a] = ridge * (unitless_ ? mass_ : gram_[triangle_at(a, a)]);
       for (Index b = 0; pooled && b < n; ++b) {
         slope_[b] -= gram_[triangle_at(a, b)] * population.slope(varying_[a]);
       }
     }
-    solver_.solve(gram_, work_, slope_);
-    solved_for_ = &population;
+    solver.solve(gram_, work, slope_);
+    solved_for_ = population.edition;
   }
 
   double ridge_;
@@ -125,10 +140,8 @@ class LeastSquares : public IndividualLearner {
   Vector cross_;  // of the varying columns with the outcome
 
   std::vector<int> is_varying_;
-  const LinearModel* solved_for_ = nullptr;
+  std::optional<Index> solved_for_;  // the edition of the pooled fit
   Vector slope_;
-  Vector work_;
-  RidgeSolver solver_;
 };
 
 const bool kRegistered = IndividualRegistry::add<LeastSquares>("least_squares");

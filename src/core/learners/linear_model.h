@@ -6,6 +6,7 @@
 
 #include "core/base/archive.h"
 #include "core/base/clip.h"
+#include "core/base/workers.h"
 
 namespace posl {
 
@@ -115,6 +116,8 @@ struct LinearModel {
   Vector mean;
   Vector fill;  // stands in for a missing value; itself missing if the column had no values
 
+  Index edition = 0;  // tells apart the fits that ModelVersions hand out; it is not stored
+
   bool fitted() const { return !std::isnan(level); }
   Index width() const { return coefficient.size(); }
   double slope(Index j) const { return j < width() ? coefficient[j] + (j + 1 == base ? 1 : 0) : 0; }
@@ -173,21 +176,42 @@ struct PooledModel {
 // The fits of a historical learner, and which of them each row uses.
 class ModelVersions {
  public:
+  ModelVersions() = default;
+
   // `version` counts from 1; 0, or no versions at all, means that there is no fit.
   ModelVersions(const StoredStates& stored, Flags version, Index width)
-      : models_(stored.size() + 1), version_(version) {
-    for (Index i = 0; i < stored.size(); ++i) {
-      load(models_[i + 1], stored[i]);
-      require_intact(models_[i + 1].width() <= width);
+      : models_(stored.size() + 1), version_(version.begin(), version.end()), width_(width) {
+    for (const int v : version) {
+      PooledModel& model = checked_at(models_, v);
+      if (v == 0 || model.main.edition != 0) continue;
+      load(model, stored[v - 1]);
+      require_intact(model.width() <= width);
+      model.main.edition = ++editions_;
     }
-    for (const int v : version) require_intact(v >= 0 && static_cast<Index>(v) <= stored.size());
   }
 
   const PooledModel& of(Index row) const { return models_[version_.empty() ? 0 : version_[row]]; }
+  Index width() const { return width_; }
+  Flags versions() const { return version_; }
+
+  // As they were given, but a fit that no row uses is blank.
+  States stored() const {
+    States states;
+    for (Index v = 1; v < models_.size(); ++v) {
+      PooledModel model = models_[v];
+      states.push_back(save(model));
+    }
+    return states;
+  }
+
+  void forecast(const Columns& x, Output forecasts, Workers& workers) const;
 
  private:
-  std::vector<PooledModel> models_;
-  Flags version_;
+  static inline std::atomic<Index> editions_{0};
+
+  std::vector<PooledModel> models_ = std::vector<PooledModel>(1);
+  std::vector<int> version_;
+  Index width_ = 0;
 };
 
 }  // namespace posl

@@ -8,7 +8,8 @@ namespace {
 template <typename Regression>
 class Pooled : public IndividualLearner {
  public:
-  Pooled(const Spec& spec, const ColumnOrder& order) : regression_(make(spec, order)) {}
+  Pooled(const Spec& spec, const ColumnOrder& order)
+      : regression_({&spec, 1}, least_squares_settings(spec), order) {}
 
   void learn(const double* example, const LinearModel& /*population*/) override {
     regression_.observe(example);
@@ -18,35 +19,27 @@ class Pooled : public IndividualLearner {
   void close_round(const LinearModel& /*population*/) override {
     regression_.close_tick();
     fresh_ = kQuantile;
-    if (fresh_) model_ = regression_.fit();
+    if (fresh_) model_ = std::move(regression_.fit()[0]);
   }
 
   double forecast(const double* x, const LinearModel& /*population*/) override {
-    if (!fresh_) model_ = regression_.fit();
+    if (!fresh_) model_ = std::move(regression_.fit()[0]);
     fresh_ = true;
     return model_.forecast(x);
   }
 
-  void io(Archive& archive) override { regression_.io(archive); }
+  void io(Archive& archive) override { regression_.io(archive, 0); }
 
  private:
-  static constexpr bool kQuantile = std::is_same_v<Regression, PooledQuantile>;
-
-  static Regression make(const Spec& spec, const ColumnOrder& order) {
-    if constexpr (kQuantile) {
-      return {spec, least_squares_settings(spec), order};
-    } else {
-      return {least_squares_settings(spec), order};
-    }
-  }
+  static constexpr bool kQuantile = std::is_same_v<Regression, PooledQuantiles>;
 
   Regression regression_;
   PooledModel model_;
   bool fresh_ = false;
 };
 
-const bool kRegistered = IndividualRegistry::add<Pooled<PooledRegression>>("pooled_regression") &&
-                         IndividualRegistry::add<Pooled<PooledQuantile>>("pooled_quantile");
+const bool kRegistered = IndividualRegistry::add<Pooled<PooledMean>>("pooled_regression") &&
+                         IndividualRegistry::add<Pooled<PooledQuantiles>>("pooled_quantile");
 
 }  // namespace
 }  // namespace posl

@@ -6,7 +6,8 @@ namespace posl {
 namespace {
 
 struct Fit {
-  explicit Fit(const StreamJob& job) : learner(IndividualRegistry::make(job.spec, job.order)) {}
+  Fit(const Spec& spec, const ColumnOrder& order)
+      : learner(IndividualRegistry::make(spec, order)) {}
 
   void io(Archive& archive) {
     archive.number(rounds);
@@ -17,16 +18,16 @@ struct Fit {
   double rounds = 0;
 };
 
-class Stream {
+class Streaming : public Stream {
  public:
-  Stream(const StreamClock& clock, StreamJob& job, Workers& workers)
-      : clock_(clock),
-        job_(job),
+  Streaming(const Spec& spec, const ColumnOrder& order, Values stored, Workers& workers)
+      : spec_(spec),
+        order_(order),
         workers_(workers),
-        stride_(job.examples.row_size()),
-        fit_(job),
-        x_(job.order.size()) {
-    load(*this, job.stored);
+        stride_(kFeatures + order.size()),
+        fit_(spec, order),
+        x_(order.size()) {
+    load(*this, stored);
   }
 
   void io(Archive& archive) {
@@ -39,11 +40,15 @@ class Stream {
     fit_.io(archive);
   }
 
-  void run() {
-    std::fill(job_.forecasts.begin(), job_.forecasts.end(), kMissing);
+  void run(const StreamClock& clock, StreamJob& job) override {
+    require_intact(job.examples.row_size() == stride_);
+    clock_ = clock;
+    job_ = &job;
+    served_ = 0;
+    std::fill(job_->forecasts.begin(), job_->forecasts.end(), kMissing);
     forecast_by_snapshots();
     const Index rows = clock_.tick.size();
-    ExampleReader reader(job_.examples);
+    ExampleReader reader(job_->examples);
     for (Index row = 0; row < rows; ++row) {
       workers_.checkpoint(row);
       if (clock_.opens[row] != 0) close_tick();
@@ -54,12 +59,13 @@ class Stream {
       ranks_.push_back(clock_.rank[row]);
       open_.insert(open_.end(), example, example + stride_);
     }
-    if (job_.snapshots.size() < clock_.snapshots.size()) {
+    if (job_->snapshots.size() < clock_.snapshots.size()) {
       close_tick();
       pass(kInfinity);
     }
-    job_.state = save(*this);
   }
+
+  StageStates release() override { return {save(*this), {}}; }
 
  private:
   void close_tick() {
@@ -79,8 +85,8 @@ class Stream {
   // Does what waited for the learner to know the ticks up to `tick`.
   void pass(double tick) {
     const Values wanted = clock_.snapshots;
-    while (job_.snapshots.size() < wanted.size() && wanted[job_.snapshots.size()] <= tick) {
-      job_.snapshots.push_back(save(fit_));
+    while (job_->snapshots.size() < wanted.size() && wanted[job_->snapshots.size()] <= tick) {
+      job_->snapshots.push_back(save(fit_));
     }
     for (; served_ < clock_.by_origin.size(); ++served_) {
       const Index row = clock_.by_origin[served_] - 1;
@@ -92,30 +98,32 @@ class Stream {
 
   void forecast_by_snapshots() {
     std::map<int, Fit> fits;
-    for (Index row = 0; row < job_.version.size(); ++row) {
-      const int version = job_.version[row];
+    for (Index row = 0; row < job_->version.size(); ++row) {
+      const int version = job_->version[row];
       if (version == 0) continue;
-      require_intact(version > 0 && static_cast<Index>(version) <= job_.models.size());
-      const auto [found, fresh] = fits.try_emplace(version, job_);
-      if (fresh) load(found->second, job_.models[version - 1]);
+      require_intact(version > 0 && static_cast<Index>(version) <= job_->models.size());
+      const auto [found, fresh] = fits.try_emplace(version, spec_, order_);
+      if (fresh) load(found->second, job_->models[version - 1]);
       forecast_row(found->second, row);
     }
   }
 
   void forecast_row(Fit& fit, Index row) {
     workers_.checkpoint(row);
-    job_.examples.x.copy_row(row, x_.data());
+    job_->examples.x.copy_row(row, x_.data());
     forecast(fit, row, x_.data());
   }
 
   void forecast(Fit& fit, Index row, const double* x) {
     if (fit.rounds == 0) return;
-    job_.forecasts[row] = fit.learner->forecast(x, none_);
-    if (!job_.traces.empty()) fit.learner->trace(job_.traces[row]);
+    job_->forecasts[row] = fit.learner->forecast(x, none_);
+    if (!job_->traces.empty()) fit.learner->trace(job_->traces[row]);
   }
 
-  const StreamClock& clock_;
-  StreamJob& job_;
+  const Spec& spec_;
+  const ColumnOrder& order_;
+  StreamClock clock_;  // of the block in hand
+  StreamJob* job_ = nullptr;
   Workers& workers_;
   Index stride_;
   Fit fit_;
@@ -129,8 +137,9 @@ class Stream {
 
 }  // namespace
 
-void run_stream(const StreamClock& clock, StreamJob& job, Workers& workers) {
-  Stream(clock, job, workers).run();
+std::unique_ptr<Stream> new_stream(const Spec& spec, const ColumnOrder& order, Values stored,
+                                   Workers& workers) {
+  return std::make_unique<Streaming>(spec, order, stored, workers);
 }
 
 }  // namespace posl

@@ -2,7 +2,7 @@
 //
 // A tick's rows wait for its end, and then go in an order that is arbitrary but fixed by their
 // subjects. Most forecasts are made as the learner passes their origin. For origins in an earlier
-// batch there are snapshots of it.
+// block there are snapshots of it.
 #ifndef POSL_CORE_LEARNERS_POOLED_STREAM_H
 #define POSL_CORE_LEARNERS_POOLED_STREAM_H
 
@@ -22,21 +22,21 @@ struct StreamClock {
 };
 
 struct StreamJob {
-  Spec spec;
   Examples examples;
-  ColumnOrder order;
-  Values stored;
   // For the other rows, the snapshot that each is forecast by, from 1, or 0; or empty.
   StoredStates models;
   Flags version;
   Output forecasts;  // missing where nothing had been learned
   States traces;     // empty, or with a place for each row
 
-  Vector state = {};
   States snapshots = {};
 };
 
-void run_stream(const StreamClock& clock, StreamJob& job, Workers& workers);
+using Stream = Stage<const StreamClock&, StreamJob&>;
+
+// The spec and the order outlive it.
+std::unique_ptr<Stream> new_stream(const Spec& spec, const ColumnOrder& order, Values stored,
+                                   Workers& workers);
 
 }  // namespace posl
 

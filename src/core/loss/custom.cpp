@@ -28,12 +28,19 @@ class Custom : public Loss {
   }
   void pairs(Derivative what, Values forecasts, Values outcomes, double* out) const override {
     constexpr std::array<const char*, 3> kNames{"value", "gradient", "curvature"};
-    const Vector answer = callback_(kNames.at(static_cast<Index>(what)), {forecasts, outcomes});
-    require_intact(answer.size() == forecasts.size());
-    std::copy(answer.begin(), answer.end(), out);
+    ask(kNames.at(static_cast<Index>(what)), forecasts, outcomes, out);
+  }
+  void unit_costs(Values levels, Values units, Output out) const override {
+    ask("unit", levels, units, out.data());
   }
 
  private:
+  void ask(const char* what, Values first, Values second, double* out) const {
+    const Vector answer = callback_(what, {first, second});
+    require_intact(answer.size() == first.size());
+    std::copy(answer.begin(), answer.end(), out);
+  }
+
   Callback callback_;
 };
 

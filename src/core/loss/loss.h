@@ -21,6 +21,9 @@ class Loss {
   virtual void gradients(Values forecasts, double outcome, double* out) const = 0;
   // For forecasts that each have an outcome of their own.
   virtual void pairs(Derivative what, Values forecasts, Values outcomes, double* out) const = 0;
+
+  // About what it costs to miss by each of `units`, where the outcomes lie at `levels`.
+  virtual void unit_costs(Values levels, Values units, Output out) const = 0;
 };
 
 using LossRegistry = Registry<Loss>;

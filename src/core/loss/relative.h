@@ -4,56 +4,86 @@
 
 #include <cmath>
 
-#include "core/loss/loss.h"
+#include "core/panel/subject_states.h"
 #include "core/pooling/anchored.h"
 
 namespace posl {
 
-// A subject's last outcome as of each forecast's origin.
-class LastValue {
+// Each subject's last value of something as of each forecast's origin.
+class LastValues {
  public:
-  // `age` and `known` are those of the row; see Origins. Its `y` counts from the next row on.
-  double step(double age, double known, double y, double weight) {
-    earlier_.push(age)[0] = last_;
-    if (weight > 0) last_ = y;
-    return earlier_.use(known)[0];
+  LastValues(const StoredStates& stored, Workers& workers)
+      : subjects_(stored, workers, [] { return Subject(); }) {}
+
+  // `age` and `known` are those of Timing and Origins. A value that has a weight counts from the
+  // next row on.
+  void run(Flags subject, Values age, Values known, Values values, Values weight, Output out) {
+    for (Index row = 0; row < out.size(); ++row) {
+      Subject& own = subjects_.numbered(subject[row]);
+      own.earlier.push(age[row], known[row])[0] = own.last;
+      if (weight[row] > 0) own.last = values[row];
+      out[row] = own.earlier.use(known[row])[0];
+    }
   }
 
-  void io(Archive& archive) {
-    archive.number(last_);
-    earlier_.io(archive);
-  }
+  States release() { return subjects_.release(); }
 
  private:
-  double last_ = kMissing;
-  Anchored earlier_{1};
+  struct Subject {
+    void io(Archive& archive) {
+      archive.number(last);
+      earlier.io(archive);
+    }
+
+    double last = kMissing;
+    Anchored earlier{1};
+  };
+
+  SubjectStates<Subject> subjects_;
 };
 
 // A subject's sums are the count of its rows that had a last value. Then, for each forecaster, come
 // its weighted loss in those of them that it forecast, and the last value's loss in the same rows.
-// `forecasts` has the last value first, and `sums` is empty or holds the subjects' sums so far.
-inline void add_relative_sums(const Loss& loss, const Columns& forecasts, Values y, Values weight,
-                              Flags subject, States& sums) {
-  const Index forecasters = forecasts.width() - 1;
-  for (Vector& own : sums) {
-    require_intact(own.empty() || own.size() == 1 + 2 * forecasters);
-    own.resize(1 + 2 * forecasters);
-  }
-  Vector x(forecasts.width());
-  Vector losses(x.size());
-  for (Index row = 0; row < y.size(); ++row) {
-    if (weight[row] == 0 || std::isnan(forecasts[0][row])) continue;
-    Vector& own = sums[checked_count(subject[row], 1, sums.size()) - 1];
-    forecasts.copy_row(row, x.data());
-    loss.values(x, y[row], losses.data());
-    ++own[0];
-    for (Index k = 1; k <= forecasters; ++k) {
-      if (std::isnan(x[k])) continue;
-      own[2 * k - 1] += weight[row] * losses[k];
-      own[2 * k] += weight[row] * losses[0];
+class RelativeSums {
+ public:
+  RelativeSums(Index forecasters, const StoredStates& stored)
+      : width_(1 + 2 * forecasters), sums_(stored.size() * width_) {
+    for (Index s = 0; s < stored.size(); ++s) {
+      require_intact(stored[s].empty() || stored[s].size() == width_);
+      std::copy(stored[s].begin(), stored[s].end(), &sums_[s * width_]);
     }
   }
-}
+
+  // The losses are missing where there was no forecast.
+  void add(Flags subject, Values weight, Values last_loss, const Columns& losses) {
+    require_intact(1 + 2 * losses.width() == width_);
+    for (Index row = 0; row < weight.size(); ++row) {
+      if (weight[row] == 0 || std::isnan(last_loss[row])) continue;
+      double* own = &checked_at(sums_, (subject[row] - 1) * width_);
+      ++*own++;
+      const double last = weight[row] * last_loss[row];
+      for (const Values loss : losses) {
+        if (!std::isnan(loss[row])) {
+          own[0] += weight[row] * loss[row];
+          own[1] += last;
+        }
+        own += 2;
+      }
+    }
+  }
+
+  States release() const {
+    States states;
+    for (Index at = 0; at < sums_.size(); at += width_) {
+      states.emplace_back(&sums_[at], &sums_[at] + width_);
+    }
+    return states;
+  }
+
+ private:
+  Index width_;
+  Vector sums_;
+};
 
 }  // namespace posl
 

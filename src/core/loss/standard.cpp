@@ -35,6 +35,10 @@ class Pointwise final : public Loss {
     }
   }
 
+  void unit_costs(Values levels, Values units, Output out) const override {
+    for (Index i = 0; i < out.size(); ++i) out[i] = formula_.unit_cost(levels[i], units[i]);
+  }
+
  private:
   Formula formula_;
 };
@@ -47,17 +51,12 @@ struct Square {
   static double value(double x, double y) { return (x - y) * (x - y); }
   static double gradient(double x, double y) { return 2 * (x - y); }
   static double curvature(double /*x*/, double /*y*/) { return 2; }
+  static double unit_cost(double /*level*/, double unit) { return unit * unit; }
 };
 
 struct Straight {
   static double curvature(double /*x*/, double /*y*/) { return 0; }
-};
-
-// For losses that were computed elsewhere, and stand in the forecasts' place.
-struct Given : Straight {
-  explicit Given(const Spec& /*spec*/) {}
-  static double value(double x, double /*y*/) { return x; }
-  static double gradient(double /*x*/, double /*y*/) { return 1; }
+  static double unit_cost(double /*level*/, double unit) { return unit; }
 };
 
 struct Absolute : Straight {
@@ -70,6 +69,7 @@ struct Percentage : Straight {
   explicit Percentage(const Spec& /*spec*/) {}
   static double value(double x, double y) { return std::abs((x - y) / y); }
   static double gradient(double x, double y) { return sign(x - y) / std::abs(y); }
+  static double unit_cost(double level, double unit) { return unit / (std::abs(level) + unit); }
 };
 
 struct Pinball : Straight {
@@ -84,6 +84,7 @@ struct Huber {
   double value(double x, double y) const { return gradient(x, y) * (x - y - gradient(x, y) / 2); }
   double gradient(double x, double y) const { return clip(x - y, delta); }
   double curvature(double x, double y) const { return std::abs(x - y) <= delta ? 1 : 0; }
+  double unit_cost(double /*level*/, double unit) const { return value(unit, 0); }
   double delta;
 };
 
@@ -117,6 +118,11 @@ struct Log {
             (1 - unit(y)) * Surprise::curvature(1 - unit(x))) /
            (width * width);
   }
+  double unit_cost(double level, double size) const {
+    const double share = std::clamp(unit(level), 0.0, 1.0);
+    const double step = size / width;
+    return step * step / (share * (1 - share) + step);
+  }
   double lower;
   double width;
 };
@@ -133,6 +139,7 @@ struct Logistic {
     const double p = chance(x);
     return p * (1 - p);
   }
+  double unit_cost(double level, double unit) const { return scale.unit_cost(level, unit); }
   Log scale;
 };
 
@@ -151,11 +158,11 @@ struct Poisson {
   static double curvature(double x, double y) {
     return y > kNone ? Surprise::curvature(x / y) / y : 0;
   }
+  static double unit_cost(double level, double unit) { return unit * unit / (level + unit); }
 };
 
 const bool kRegistered = LossRegistry::add<Pointwise<Huber>>("huber") &&
                          LossRegistry::add<Pointwise<Log>>("log") &&
-                         LossRegistry::add<Pointwise<Given>>("given") &&
                          LossRegistry::add<Pointwise<Logistic>>("logistic") &&
                          LossRegistry::add<Pointwise<Poisson>>("poisson") &&
                          LossRegistry::add<Pointwise<Square>>("square") &&

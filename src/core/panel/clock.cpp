@@ -23,7 +23,7 @@ void enter(SubjectClock& clock, double time, double tick, Index depth) {
 }
 
 // The clock's last entry is the row itself.
-void locate(const SubjectClock& clock, double horizon, Index row, const Origins& out) {
+void locate(const SubjectClock& clock, double horizon, Index row, const ClockReadings& out) {
   const Index last = clock.positions.size() - 1;
   const double latest_allowed = clock.positions[last] - (horizon - 1);
   Index at = last;
@@ -43,7 +43,7 @@ Index older_rows(const SubjectClock& clock, double span) {
          clock.positions.begin();
 }
 
-void locate_by_time(const SubjectClock& clock, double span, Index row, const Origins& out) {
+void locate_by_time(const SubjectClock& clock, double span, Index row, const ClockReadings& out) {
   const Index older = older_rows(clock, span);
   const Index at = older > 0 ? older - 1 : 0;
   out.anchor[row] = clock.rows - static_cast<double>(clock.positions.size() - 1 - at);
@@ -81,37 +81,59 @@ void SubjectClock::io(Archive& archive) {
   archive.fixed(ticks);
 }
 
-ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
-                           const ClockInput& input, Output age,
-                           const std::vector<Origins>& origins) {
-  const double farthest = input.horizons[input.horizons.size() - 1];
-  const Index depth = input.timed ? 0 : checked_count(farthest, 1, kFarthestHorizon) - 1;
-  const Values position = input.timed ? input.time : input.position;
-  ClockResult result;
-  for (Index s = 0; s < panel.subjects(); ++s) {
-    SubjectClock clock;
-    load(clock, stored[s]);
-    require_intact(input.timed || clock.positions.size() == (clock.rows > 0 ? depth : 0));
-    clock.list_origins(result.released);
-    for (const Index row : panel.of(s)) {
-      if (clock.rows == 0) {
-        enter(clock, input.time[row], input.tick[row], depth);
-      } else {
-        push_and_trim(clock.gaps, input.time[row] - clock.last_time, kGapsKept);
-      }
+Clocks::Clocks(const StoredStates& stored, Values horizons, bool timed, Workers& workers)
+    : horizons_(horizons),
+      timed_(timed),
+      clocks_(stored, workers, [] { return SubjectClock(); }),
+      listed_(stored.size()) {
+  require_intact(!horizons.empty() && (timed ? horizons[0] > 0 : horizons[0] >= 1));
+  require_intact(std::adjacent_find(horizons.begin(), horizons.end(), std::greater_equal<>()) ==
+                 horizons.end());
+  if (!timed) depth_ = checked_count(horizons[horizons.size() - 1], 1, kFarthestHorizon) - 1;
+  for (Index s = 0; s < clocks_.size(); ++s) {
+    const SubjectClock& clock = clocks_[s];
+    require_intact(timed || clock.positions.size() == (clock.rows > 0 ? depth_ : 0));
+    before_.push_back(clock.rows);
+  }
+}
+
+HeldOrigins Clocks::run(const ClockInput& input, Output age,
+                        const std::vector<ClockReadings>& readings) {
+  const double farthest = horizons_[horizons_.size() - 1];
+  const Values position = timed_ ? input.time : input.position;
+  HeldOrigins origins;
+  std::vector<Index> subjects;
+  for (Index row = 0; row < age.size(); ++row) {
+    SubjectClock& clock = clocks_.numbered(input.subject[row]);
+    if (const Index s = input.subject[row] - 1; (timed_ || depth_ > 0) && !listed_[s]) {
+      listed_[s] = true;
+      subjects.push_back(s);
+      clock.list_origins(origins.released);
+    }
+    if (clock.rows == 0) {
+      enter(clock, input.time[row], input.tick[row], depth_);
+    } else {
+      push_and_trim(clock.gaps, input.time[row] - clock.last_time, kGapsKept);
+    }
+    if (!timed_ && depth_ == 0) {
+      readings[0].known[row] = readings[0].anchor[row] = clock.rows;
+      readings[0].tick[row] = input.tick[row] - 1;
+    } else {
       clock.positions.push_back(position.empty() ? clock.rows : position[row]);
       clock.ticks.push_back(input.tick[row]);
-      for (Index h = 0; h < origins.size(); ++h) {
-        (input.timed ? locate_by_time : locate)(clock, input.horizons[h], row, origins[h]);
+      for (Index h = 0; h < readings.size(); ++h) {
+        (timed_ ? locate_by_time : locate)(clock, horizons_[h], row, readings[h]);
       }
-      drop_first(clock, input.timed ? std::max<Index>(older_rows(clock, farthest), 1) - 1 : 1);
-      age[row] = clock.rows++;
-      clock.last_time = input.time[row];
+      drop_first(clock, timed_ ? std::max<Index>(older_rows(clock, farthest), 1) - 1 : 1);
     }
-    clock.list_origins(result.held);
-    result.states.push_back(save(clock));
+    age[row] = clock.rows++;
+    clock.last_time = input.time[row];
   }
-  return result;
+  for (const Index s : subjects) {
+    listed_[s] = false;
+    clocks_[s].list_origins(origins.held);
+  }
+  return origins;
 }
 
 }  // namespace posl

@@ -10,8 +10,7 @@
 #ifndef POSL_CORE_PANEL_CLOCK_H
 #define POSL_CORE_PANEL_CLOCK_H
 
-#include "core/base/archive.h"
-#include "core/panel/subject_rows.h"
+#include "core/panel/subject_states.h"
 
 namespace posl {
 
@@ -31,30 +30,47 @@ struct SubjectClock {
 };
 
 struct ClockInput {
+  Flags subject;  // from 1
   Values time;
   Values tick;
   Values position;  // empty when positions count readings
-  Values horizons;  // increasing
-  bool timed;
 };
 
-struct Origins {
+// For one horizon.
+struct ClockReadings {
   Output known;   // how many of the subject's rows had arrived
   Output anchor;  // the anchor's place among the subject's rows, from 0; negative before entry
   Output tick;    // the last tick whose outcomes had arrived
 };
 
-struct ClockResult {
-  States states;
-  // The origin ticks that the batch's subjects could still refer to, before and after the batch.
+// The origin ticks that a block's subjects could still refer to, before and after the block.
+struct HeldOrigins {
   Vector released;
   Vector held;
 };
 
-// Writes each row's place among its subject's rows to `age`, and one Origins for each horizon.
-ClockResult advance_clocks(const SubjectRows& panel, const StoredStates& stored,
-                           const ClockInput& input, Output age,
-                           const std::vector<Origins>& origins);
+class Clocks {
+ public:
+  // `horizons` increase. They are lengths of time if `timed`.
+  Clocks(const StoredStates& stored, Values horizons, bool timed, Workers& workers);
+
+  // Writes each row's place among its subject's rows to `age`. There are readings for each horizon.
+  HeldOrigins run(const ClockInput& input, Output age, const std::vector<ClockReadings>& readings);
+
+  // How many rows a subject, from 0, had before the first block, and has now.
+  double rows_before(Index subject) const { return before_[subject]; }
+  double rows_now(Index subject) { return clocks_[subject].rows; }
+
+  States release() { return clocks_.release(); }
+
+ private:
+  Values horizons_;
+  bool timed_;
+  Index depth_ = 0;  // how many rows a clock keeps, unless horizons are lengths of time
+  SubjectStates<SubjectClock> clocks_;
+  Vector before_;
+  std::vector<bool> listed_;  // the subjects of the block in hand
+};
 
 }  // namespace posl
 

@@ -35,33 +35,49 @@ struct alignas(kCacheLine) Block {
   Vector weights;  // for each row, under each strength
 };
 
-class PooledStage {
+// What lasts from one run to the next.
+struct Learned {
+  Learned(PooledSettings given, Index candidates, const PooledStates<Values>& stored,
+          Workers& workers)
+      : settings(std::move(given)),
+        setup(settings, candidates),
+        rule(pooled_rule(setup)),
+        population(*rule, setup),
+        subjects(stored.subjects, workers, [this] { return SubjectState(*rule, setup); }) {
+    load(population, stored.population);
+    for (const Values state : stored.groups) load(*groups.emplace_back(rule->group()), state);
+  }
+
+  PooledSettings settings;
+  PooledSetup setup;
+  std::unique_ptr<PooledRule> rule;
+  PopulationState population;
+  std::vector<std::unique_ptr<GroupRule>> groups;
+  SubjectStates<SubjectState> subjects;
+};
+
+class Passes {
  public:
-  PooledStage(const PooledSettings& settings, const PooledInput& input,
-              const PooledStates<Values>& stored, const PooledOutput& output, Workers& workers)
+  Passes(Learned& learned, const PooledInput& input, const PooledOutput& output, Workers& workers)
       : input_(input),
         output_(output),
         workers_(workers),
-        candidates_(input.candidates.width()),
-        strengths_(settings.strengths.size()),
-        setup_(settings, candidates_),
-        rule_(pooled_rule(setup_)),
-        view_size_(rule_->view_size()),
-        population_(*rule_, setup_),
-        subjects_(stored.subjects, workers, [this] { return SubjectState(*rule_, setup_); }),
+        candidates_(learned.setup.candidates()),
+        strengths_(learned.setup.strengths()),
+        setup_(learned.setup),
+        view_size_(learned.rule->view_size()),
+        population_(learned.population),
+        groups_(learned.groups),
+        subjects_(learned.subjects),
         regrets_(strengths_) {
-    load(population_, stored.population);
-    for (const Values state : stored.groups) {
-      groups_.push_back(rule_->group());
-      load(*groups_.back(), state);
-    }
+    require_intact(input.candidates.width() == candidates_);
     for (const int subject : input.subject) subjects_.numbered(subject);
   }
 
-  PooledStates<Vector> run() {
+  void run(std::array<Block, kPasses>& blocks) {
     const Index rows = input_.y.size();
     const Index size = 1 + kBlockNumbers / (view_size_ + strengths_ * candidates_);
-    std::array<Block, kPasses> blocks;
+    for (Block& block : blocks) block.rows = 0;
     for (Index first = 0; first < rows || blocks[0].rows + blocks[1].rows > 0;) {
       std::rotate(blocks.rbegin(), blocks.rbegin() + 1, blocks.rend());
       const Index end = end_of_block(std::min(first + size, rows));
@@ -69,9 +85,6 @@ class PooledStage {
       blocks[0].rows = end - std::exchange(first, end);
       run_passes(blocks[0], blocks[1], blocks[2]);
     }
-    PooledStates<Vector> states{save(population_), {}, subjects_.release(workers_)};
-    for (const auto& group : groups_) states.groups.push_back(save(*group));
-    return states;
   }
 
  private:
@@ -265,13 +278,12 @@ class PooledStage {
   Workers& workers_;
   Index candidates_;
   Index strengths_;
-  PooledSetup setup_;
-  std::unique_ptr<PooledRule> rule_;
+  const PooledSetup& setup_;
   Index view_size_;
 
-  PopulationState population_;
-  std::vector<std::unique_ptr<GroupRule>> groups_;
-  SubjectStates<SubjectState> subjects_;
+  PopulationState& population_;
+  std::vector<std::unique_ptr<GroupRule>>& groups_;
+  SubjectStates<SubjectState>& subjects_;
 
   std::vector<KnownView> known_views_;
   Vector regrets_;
@@ -279,14 +291,36 @@ class PooledStage {
   double shares_at_ = -kInfinity;
 };
 
+class Pooling : public PooledStage {
+ public:
+  Pooling(PooledSettings settings, Index candidates, const PooledStates<Values>& stored,
+          Workers& workers)
+      : workers_(workers), learned_(std::move(settings), candidates, stored, workers) {}
+
+  void run(const PooledInput& input, const PooledOutput& output) override {
+    Passes(learned_, input, output, workers_).run(blocks_);
+  }
+
+  PooledStates<Vector> release() override {
+    PooledStates<Vector> states{save(learned_.population), {}, learned_.subjects.release()};
+    for (const auto& group : learned_.groups) states.groups.push_back(save(*group));
+    return states;
+  }
+
+ private:
+  std::array<Block, kPasses> blocks_;
+  Workers& workers_;
+  Learned learned_;
+};
+
 }  // namespace
 
-PooledStates<Vector> run_pooled(const PooledSettings& settings, const PooledInput& input,
-                                const PooledStates<Values>& stored, const PooledOutput& output,
-                                Workers& workers) {
-  require_intact(!settings.strengths.empty() && input.candidates.width() > 0);
+std::unique_ptr<PooledStage> new_pooled_stage(PooledSettings settings, Index candidates,
+                                              const PooledStates<Values>& stored,
+                                              Workers& workers) {
+  require_intact(!settings.strengths.empty() && candidates > 0);
   require_intact(settings.shares || settings.strengths == Vector{0});
-  return PooledStage(settings, input, stored, output, workers).run();
+  return std::make_unique<Pooling>(std::move(settings), candidates, stored, workers);
 }
 
 }  // namespace posl

@@ -54,9 +54,16 @@ struct PooledOutput {
   std::vector<Output> weights;
 };
 
-PooledStates<Vector> run_pooled(const PooledSettings& settings, const PooledInput& input,
-                                const PooledStates<Values>& stored, const PooledOutput& output,
-                                Workers& workers);
+// The rule and its states, as in core/base/stage.h.
+class PooledStage {
+ public:
+  virtual ~PooledStage() = default;
+  virtual void run(const PooledInput& input, const PooledOutput& output) = 0;
+  virtual PooledStates<Vector> release() = 0;
+};
+
+std::unique_ptr<PooledStage> new_pooled_stage(PooledSettings settings, Index candidates,
+                                              const PooledStates<Values>& stored, Workers& workers);
 
 }  // namespace posl
 

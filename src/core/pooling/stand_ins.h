@@ -11,7 +11,7 @@ namespace posl {
 
 class StandIns {
  public:
-  // The first four are the table of a TrimResult, and may be empty.
+  // The first four are those of a TrimTable, and may be empty.
   StandIns(Flags row, Flags absurd, Flags stand_in, Values seen_as, Index rows, Index candidates)
       : absurd_(absurd),
         stand_in_(stand_in),

@@ -30,6 +30,18 @@ constexpr double kGrowthSteps = 4;
 // A trend is followed for at most this many times the span that it was learned from.
 constexpr double kFarthestTrend = 10;
 
+// What is left of a damped trend. Most steps are few and whole, and pow() is slow.
+double damped(double steps) {
+  constexpr Index kTabled = 64;
+  static const auto table = [] {
+    std::array<double, kTabled> powers{};
+    for (Index i = 0; i < kTabled; ++i) powers[i] = std::pow(kDamping, static_cast<double>(i));
+    return powers;
+  }();
+  const Index whole = steps >= 0 && steps < kTabled ? static_cast<Index>(steps) : 0;
+  return static_cast<double>(whole) == steps ? table[whole] : std::pow(kDamping, steps);
+}
+
 // The rows over which errors fade: six cycles if those are short, and never fewer than three.
 double memory(double period) { return std::max(std::clamp(6 * period, 24.0, kMemory), 3 * period); }
 
@@ -103,7 +115,7 @@ class Smoother : public SeriesModel {
       return set_origin();
     }
     const double steps = steps_to(slot);
-    const Move move{steps, reach(steps), std::pow(kDamping, steps), count_};
+    const Move move{steps, reach(steps), damped(steps), count_};
     score(slot, y, move.reach);
     for (Variant& variant : variants_) {
       variant.learn_seasons(slot, y);
@@ -161,7 +173,7 @@ class Smoother : public SeriesModel {
   double steps_to(double slot) const { return std::max(slot - last_, 0.0); }
 
   Reach reach(double steps) const {
-    return {kDamping * (1 - std::pow(kDamping, steps)) / (1 - kDamping),
+    return {kDamping * (1 - damped(steps)) / (1 - kDamping),
             std::min(steps, kFarthestTrend * (last_ - first_))};
   }
 

@@ -15,9 +15,7 @@ class Quantiles : public Calibrator {
 
   Index proposal_size() const override { return chances_.size(); }
   void propose(const Scores& scores, Output proposal) override {
-    for (Index j = 0; j < chances_.size(); ++j) {
-      proposal[j] = scores.quantile(chances_[j], ranks_[j]);
-    }
+    scores.quantiles(chances_, ranks_, proposal);
   }
 
  private:

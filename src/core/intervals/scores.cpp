@@ -1,5 +1,6 @@
 #include "core/intervals/scores.h"
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -80,15 +81,31 @@ inline double PopulationScores::count_below(double score) const {
   return edges[0] + (place - static_cast<double>(bin)) * (edges[1] - edges[0]);
 }
 
-inline double PopulationScores::score_above(double count) const {
-  const double wanted = std::clamp(count, 1e-12 * size(), size());
-  // A search without branches, since nothing foretells which way it goes.
-  const double* edges = below_.data();
-  for (Index left = below_.size() - 1; left > 1; left -= left / 2) {
-    edges += static_cast<Index>(edges[left / 2] < wanted) * (left / 2);
+// Nothing foretells which way a search goes, so it has no branch. Several go in step, and then none
+// waits for its loads.
+inline void PopulationScores::scores_above(Output counts) const {
+  constexpr Index kAtOnce = 4;
+  for (Index first = 0; first < counts.size(); first += kAtOnce) {
+    const Index some = std::min(kAtOnce, counts.size() - first);
+    std::array<double, kAtOnce> wanted{};
+    std::array<const double*, kAtOnce> edges{};
+    for (Index j = 0; j < kAtOnce; ++j) {
+      wanted[j] = std::clamp(counts[first + std::min(j, some - 1)], 1e-12 * size(), size());
+      edges[j] = below_.data();
+    }
+    for (Index left = below_.size() - 1; left > 1; left -= left / 2) {
+#pragma GCC unroll 4
+      for (Index j = 0; j < kAtOnce; ++j) {
+        edges[j] += static_cast<Index>(edges[j][left / 2] < wanted[j]) * (left / 2);
+      }
+    }
+    for (Index j = 0; j < some; ++j) {
+      const double* edge = edges[j];
+      const auto bin = static_cast<std::ptrdiff_t>(first_bin_) + (edge - below_.data());
+      counts[first + j] =
+          score_at(static_cast<double>(bin) + (wanted[j] - edge[0]) / (edge[1] - edge[0]));
+    }
   }
-  const auto bin = static_cast<std::ptrdiff_t>(first_bin_) + (edges - below_.data());
-  return score_at(static_cast<double>(bin) + (wanted - edges[0]) / (edges[1] - edges[0]));
 }
 
 void PopulationScores::io(Archive& archive) {
@@ -151,23 +168,24 @@ double Scores::chance_below(double score) const {
 
 double Scores::quantile(double chance) const {
   Index rank = chance > 0.5 ? own_.size() : 0;
-  return quantile(chance, rank);
+  double score = 0;
+  quantiles({&chance, 1}, {&rank, 1}, {&score, 1});
+  return score;
 }
 
-double Scores::quantile(double chance, Index& rank) const {
-  const double wanted = chance * total() - 0.5;
+inline Index Scores::rank_at(double wanted, Index guess) const {
   const auto reaches = [&](Index i) {
     return static_cast<double>(static_cast<std::ptrdiff_t>(i) + 1) + borrowed_below(own_[i]) >=
            wanted;
   };
   // The first own score at which the count reaches what is wanted lies from `low` to `high`.
-  Index low = std::min(rank, own_.size());
+  Index low = std::min(guess, own_.size());
   Index high = low;
   for (Index step = 1; high < own_.size() && !reaches(high); step *= 2) {
     low = high + 1;
     high = std::min(high + step, own_.size());
   }
-  for (Index step = 1; low <= rank && low > 0 && reaches(low - 1); step *= 2) {
+  for (Index step = 1; low <= guess && low > 0 && reaches(low - 1); step *= 2) {
     high = low - 1;
     low -= std::min(step, low);
   }
@@ -179,16 +197,25 @@ double Scores::quantile(double chance, Index& rank) const {
       low = middle + 1;
     }
   }
-  rank = low;
-  const double above = low < own_.size() ? own_[low] : kInfinity;
-  const double rest = wanted - static_cast<double>(low);
-  double score = above;
-  if (borrowed_ > 0 && (rest <= borrowed_ || low == own_.size())) {
-    score = std::min(above, population_.score_above(rest / lent_));
+  return low;
+}
+
+void Scores::quantiles(Values chances, Span<Index> ranks, Output out) const {
+  const auto wanted = [&](Index j) { return chances[j] * total() - 0.5; };
+  const auto rest = [&](Index j) { return wanted(j) - static_cast<int>(ranks[j]); };
+  for (Index j = 0; j < chances.size(); ++j) {
+    ranks[j] = rank_at(wanted(j), ranks[j]);
+    out[j] = borrowed_ > 0 ? rest(j) / lent_ : kInfinity;
   }
-  if (low > 0) score = std::isinf(score) ? own_[low - 1] : std::max(score, own_[low - 1]);
-  const double lacking = std::max(0.0, wanted - (total() - 1)) + std::min(0.0, wanted);
-  return lacking == 0 ? score : score + kBeyondSlope * lacking / total();
+  if (borrowed_ > 0) population_.scores_above(out.slice(0, chances.size()));
+  for (Index j = 0; j < chances.size(); ++j) {
+    const Index rank = ranks[j];
+    double score = rank < own_.size() ? own_[rank] : kInfinity;
+    if (rest(j) <= borrowed_ || rank == own_.size()) score = std::min(score, out[j]);
+    if (rank > 0) score = std::isinf(score) ? own_[rank - 1] : std::max(score, own_[rank - 1]);
+    const double lacking = std::max(0.0, wanted(j) - (total() - 1)) + std::min(0.0, wanted(j));
+    out[j] = lacking == 0 ? score : score + kBeyondSlope * lacking / total();
+  }
 }
 
 }  // namespace posl

@@ -24,7 +24,8 @@ class PopulationScores {
   static Index bin_of(double score);
   // Each is the other's inverse. They treat a bin's scores as spread evenly over it.
   double count_below(double score) const;
-  double score_above(double count) const;
+  // This one replaces several counts at once.
+  void scores_above(Output counts) const;
 
   Index first_bin_ = 0;
   Vector below_;  // how many scores lie below each edge, from that of first_bin_ on
@@ -57,12 +58,14 @@ class Scores {
   double chance_below(double score) const;
   // The inverse. Beyond the scores seen it goes on in a straight line, so it is always finite.
   double quantile(double chance) const;
-  // The same, but quicker if `rank` is near the number of own scores below. It is set to that.
-  double quantile(double chance, Index& rank) const;
+  // The same for several, and quicker if each of `ranks` is near the number of own scores below. It
+  // is set to that.
+  void quantiles(Values chances, Span<Index> ranks, Output out) const;
 
  private:
   double total() const { return count() + 1; }
   double borrowed_below(double score) const;
+  Index rank_at(double wanted, Index guess) const;
 
   Values own_;
   const PopulationScores& population_;

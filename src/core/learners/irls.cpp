@@ -134,7 +134,8 @@ VectorXd newton_step(const Problem& problem, const Point& point, RidgeSolver& so
 
 }  // namespace
 
-LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double ridge) {
+LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double ridge,
+                    Values slopes) {
   LinearModel model;
   model.family = family;
   model.resize(order.size());
@@ -143,6 +144,16 @@ LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double
   VectorXd start = VectorXd::Zero(problem.x.cols());
   start[0] = link(family, (problem.weight * problem.y).mean());
   Point point = problem.at(start);
+  if (!slopes.empty()) {
+    for (Index a = 0; a < model.varying.size(); ++a) {
+      start[static_cast<Eigen::Index>(a) + 1] = slopes[model.varying[a]] * problem.spread[a];
+    }
+    Point guess = problem.at(start);
+    // The slopes move the mean of the forecasts.
+    start[0] += start[0] - link(family, (problem.weight * guess.mean).mean());
+    if (start.allFinite()) guess = problem.at(start);
+    if (guess.objective < point.objective) point = std::move(guess);
+  }
   RidgeSolver solver;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
     const double before = point.objective;

@@ -8,7 +8,9 @@ namespace posl {
 
 // `rows` holds at least one example, one after the other. Missing values take
 // their column's mean. `ridge` is in rows, on standardised columns; the level is not penalised.
-LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double ridge);
+// The search starts from the `slopes`, one for each column, if they beat having none.
+LinearModel fit_glm(Values rows, const ColumnOrder& order, Family family, double ridge,
+                    Values slopes = {});
 
 }  // namespace posl
 

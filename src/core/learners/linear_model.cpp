@@ -33,18 +33,23 @@ void forecast_run(const PooledModel& pooled, const Columns& x, Index first, Outp
 
 void ModelVersions::forecast(const Columns& x, Output forecasts, Workers& workers) const {
   const Index rows = forecasts.size();
-  workers.run((rows + kTileRows - 1) / kTileRows, rows * x.width() / 64, [&](Index tile) {
-    Vector features(x.width());
-    const Index last = std::min(rows, (tile + 1) * kTileRows);
-    for (Index first = tile * kTileRows, end = first; first < last; first = end) {
+  const Index width = x.width();
+  workers.run((rows + kTileRows - 1) / kTileRows, rows * width / 64, [&](Index tile) {
+    const Index start = tile * kTileRows;
+    const Index last = std::min(rows, start + kTileRows);
+    Vector features;
+    for (Index first = start, end = first; first < last; first = end) {
       const PooledModel& model = of(first);
       while (end < last && &of(end) == &model) ++end;
       const bool together = end - first >= kLeastRun && model.main.fitted();
       if (together) forecast_run(model, x, first, forecasts.slice(first, end - first));
       for (Index row = first; row < end; ++row) {
         if (together && (model.last == 0 || !std::isnan(x[model.last - 1][row]))) continue;
-        x.copy_row(row, features.data());
-        forecasts[row] = model.forecast(features.data());
+        if (features.empty()) {
+          features.resize((last - start) * width);
+          x.copy_rows(start, last - start, features.data(), width);
+        }
+        forecasts[row] = model.forecast(features.data() + (row - start) * width);
       }
     }
   });

@@ -1,5 +1,7 @@
 #include "core/learners/pooled_least_squares.h"
 
+#include "core/base/median.h"
+
 namespace posl {
 namespace {
 
@@ -80,9 +82,7 @@ void PooledLeastSquares::start_term(Index term, Vector values) {
   values.erase(std::remove_if(values.begin(), values.end(), [](double x) { return std::isnan(x); }),
                values.end());
   if (values.empty()) return;
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>((values.size() - 1) / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  shift_[term] = *middle;
+  shift_[term] = lower_median(values);
   if (!settings_.guarded) return;
   for (double& value : values) value = std::abs(value - shift_[term]);
   leverage_.start(term, std::move(values));
@@ -195,17 +195,17 @@ std::vector<PooledLeastSquares::Totals> PooledLeastSquares::sum_folds(const Exam
 
 std::vector<LinearModel> PooledLeastSquares::cross_fit(const Examples& examples, Flags fold,
                                                        Index folds, Workers& workers) {
-  workers.run(1 + settings_.measured, fold.size(), [&](Index j) {
+  std::vector<Index> teaching;
+  for (Index row = 0; row < fold.size(); ++row) {
+    if (examples.weight[row] > 0) teaching.push_back(row);
+  }
+  workers.run(1 + settings_.measured, teaching.size(), [&](Index j) {
     const Values column = j == 0 ? examples.y : examples.x[j - 1];
-    Vector values;
-    values.reserve(column.size());
-    for (Index row = 0; row < column.size(); ++row) {
-      if (examples.weight[row] > 0) values.push_back(column[row]);
-    }
+    Vector values(teaching.size());
+    for (Index i = 0; i < values.size(); ++i) values[i] = column[teaching[i]];
     start_term(kY + j, std::move(values));
   });
-  const auto teaches = [](double weight) { return weight > 0; };
-  leverage_.count(std::count_if(examples.weight.begin(), examples.weight.end(), teaches));
+  leverage_.count(static_cast<double>(teaching.size()));
   std::vector<std::vector<Totals>> stretches(kStretches);
   workers.run(kStretches, fold.size(), [&](Index i) {
     stretches[i] = sum_folds(examples, fold, folds, i * fold.size() / kStretches,

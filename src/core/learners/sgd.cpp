@@ -97,9 +97,12 @@ class Sgd : public IndividualLearner {
   void fit_exactly() {
     fitted_ = columns_.rows();
     const bool linear = objective_.family() == Family::kGaussian;
+    // Least squares needs one step from anywhere.
+    Vector slopes(linear ? 0 : order_.size());
+    for (Index j = 0; j < slopes.size(); ++j) slopes[order_[j]] = average_.slopes[j];
     // A row's worth of penalty keeps separated outcomes from driving a slope to infinity.
     const LinearModel model =
-        fit_glm(kept_, order_, objective_.family(), l2_ * fitted_ + (linear ? 0 : 0.25));
+        fit_glm(kept_, order_, objective_.family(), l2_ * fitted_ + (linear ? 0 : 0.25), slopes);
     line_.level = model.level;
     for (Index j = 0; j < order_.size(); ++j) {
       const double slope = line_.slopes[j] = model.coefficient[order_[j]];

@@ -5,6 +5,7 @@
 #include <array>
 #include <numeric>
 
+#include "core/base/pairs.h"
 #include "core/rules/advice.h"
 
 namespace posl {
@@ -20,10 +21,20 @@ inline double median_of(Vector& values) {
   }
   std::array<double, kMostRanked + 1> by_rank{};
   std::fill_n(by_rank.begin(), n, -kInfinity);
-  for (const double value : values) {
-    Index rank = 0;
-    for (const double other : values) rank += static_cast<Index>(other < value);
-    by_rank[rank] = value;
+  using Counts = decltype(Pair{} < Pair{});
+  for (Index i = 0; i < n; i += 4) {
+    const auto at = [&](Index j) { return values[std::min(i + j, n - 1)]; };
+    const std::array<Pair, 2> own{Pair{at(0), at(1)}, Pair{at(2), at(3)}};
+    std::array<Counts, 2> ranks{};
+    for (const double other : values) {
+      // A comparison that holds gives -1.
+      ranks[0] -= other < own[0];
+      ranks[1] -= other < own[1];
+    }
+    for (Index half = 0; half < 2; ++half) {
+      by_rank[ranks[half][0]] = own[half][0];
+      by_rank[ranks[half][1]] = own[half][1];
+    }
   }
   // Equal values share a rank, and leave the next ones empty.
   double lower = -kInfinity;

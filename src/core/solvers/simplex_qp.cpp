@@ -46,19 +46,23 @@ void SimplexQp::start_from(const SimplexProblem& problem, Values start) {
     for (Vector* part : {&size_, &b_, &u_, &target_, &gain_}) part->resize(n_);
     has_column_.resize(n_);
   }
-  free_.clear();
+  free_.resize(n_);
   ever_free_.clear();
   factored_ = 0;
-  largest_ = 0;
+  double largest = 0;
+  Index count = 0;
   for (Index i = 0; i < n_; ++i) {
     const Index k = problem.usable[i];
-    size_[i] = problem.size[k];
-    largest_ = std::max(largest_, size_[i]);
+    largest = std::max(largest, size_[i] = problem.size[k]);
     b_[i] = problem.m[k];
     u_[i] = 0;
     has_column_[i] = 0;
-    if (start[k] > 0) free_.push_back(i);
+    // Nothing foretells which weights are positive, so there is no branch.
+    free_[count] = i;
+    count += static_cast<Index>(start[k] > 0);
   }
+  free_.resize(count);
+  largest_ = largest;
   for (const Index j : free_) {
     u_[j] = start[problem.usable[j]] / size_[j];
     copy_column(problem, j);

@@ -137,9 +137,8 @@ Learned CandidateStage::run(const View& view, const Learned* main) {
     return target_.pass.recursive || std::isnan(mean[row]) ? 0 : view.outcome.weight[row];
   });
   const CalibrationRows rows = calibration_rows(view, weight, learned.measures);
-  const Fallbacks fallbacks(target_, shared,
-                            spreads_.empty() ? Columns() : spread(0, view, rows, mean).quantiles,
-                            sheet);
+  const Fallbacks fallbacks(
+      target_, shared, spreads_.empty() ? Columns() : spread(0, view, rows, mean).quantiles, sheet);
   learned.population = fallbacks.of({}, 0);
 
   std::vector<Columns> each = forecasts(view, inputs, shared, fallbacks);
@@ -176,7 +175,8 @@ Values CandidateStage::gaps(const View& view) {
 
 CandidateStage::Spread CandidateStage::spread(Index place, const View& view,
                                               const CalibrationRows& rows, Values mean) {
-  const Values error = view.sheet.of([&](Index row) { return view.outcome.y[row] - mean[row]; });
+  Sheet scratch = view.sheet.another();
+  const Values error = scratch.of([&](Index row) { return view.outcome.y[row] - mean[row]; });
   Spread made{view.sheet.columns(target_.plan.quantiles), view.sheet.column()};
   spreads_[place]->run(rows, {error, error, mean, made.quantiles, made.factors});
   return made;

@@ -12,13 +12,13 @@ Examples with_columns(const Examples& input, const std::vector<Index>& columns) 
   return examples;
 }
 
-// Calls task(i) for each learner. The widest go first, so that the threads end together.
-template <typename Width>
-void widest_first(const View& view, Index count, Workers& workers, const Width& width,
-                  const std::function<void(Index)>& task) {
+// Calls task(i) for each learner. The costliest go first, so that the threads end together.
+template <typename Cost>
+void costliest_first(const View& view, Index count, Workers& workers, const Cost& cost,
+                     const std::function<void(Index)>& task) {
   std::vector<Index> order(count);
   std::iota(order.begin(), order.end(), Index{0});
-  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return width(a) > width(b); });
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return cost(a) > cost(b); });
   workers.run(count, count * view.rows(), [&](Index i) { task(order[i]); });
 }
 
@@ -45,8 +45,12 @@ std::vector<SharedForecast> SharedLearners::run(const View& view, const Inputs& 
   const bool frozen = target_.part.frozen || target_.pass.recursive;
   const Values nothing = frozen ? view.sheet.filled(0) : Output();
   const SharedRows rows{view.timing, view.origins.origin, target_.horizon.prompt, target_.keys};
-  const auto width = [this](Index k) { return learners_[k].columns.size(); };
-  widest_first(view, plans_.size(), target_.workers, width, [&](Index k) {
+  const auto cost = [this](Index k) {
+    constexpr Index kOnlineFactor = 10;
+    const Index factor = plans_[k].runner == Runner::kOnline ? kOnlineFactor : 1;
+    return factor * forecast_count(target_, plans_[k]) * learners_[k].columns.size();
+  };
+  costliest_first(view, plans_.size(), target_.workers, cost, [&](Index k) {
     forecasts[k].columns = view.sheet.columns(forecast_count(target_, plans_[k]));
     if (!learners_[k].stage) return;
     Examples examples = with_columns(inputs[plans_[k].input], learners_[k].columns);
@@ -111,12 +115,12 @@ std::vector<Columns> IndividualLearners::run(const View& view, const Inputs& inp
                                              const std::vector<SharedForecast>& shared,
                                              const std::vector<Columns>& starts) {
   std::vector<Columns> forecasts = starts;
-  const auto width = [this](Index i) {
+  const auto cost = [this](Index i) {
     constexpr Index kLikeASmoother = 10;
     const Learner& learner = learners_[i];
     return learner.series ? kLikeASmoother : learner.wiring ? learner.wiring->columns.size() : 0;
   };
-  widest_first(view, plans_.size(), target_.workers, width, [&](Index i) {
+  costliest_first(view, plans_.size(), target_.workers, cost, [&](Index i) {
     if (learners_[i].series) {
       forecasts[i][0] = run_series(i, view, inputs[plans_[i].input], starts[i][0]);
     } else if (learners_[i].wiring) {

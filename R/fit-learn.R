@@ -78,7 +78,7 @@ learn_rows <- function(fit, rows, latest = max(fit$state$panel$stamp, rows$time)
     progress <- if (!is.null(rows$trouble$bar)) {
       function(done) advance_progress(rows$trouble, first - 1 + done)
     }
-    pass <- new_pass("stream", in_full = keep == "all", replayable = open)
+    pass <- new_pass("stream", gives = keep, replayable = open)
     result <- fit_step(fit, slice, pass, progress)
     fit <- log_rows(result$fit, slice, result$outputs)
     if (open) fit <- with_event(fit, list(rows = kept_rows(slice, result$outputs)))

@@ -1,6 +1,9 @@
 # A fit's log. Its entries also have each row's `time`, its `row` among all that the fit was given,
 # and the `outputs` of fit_step(). A row that was corrected is in a later entry again.
 log_rows <- function(fit, rows, outputs) {
+  if (fit$spec$control$keep == "none") {
+    return(fit)
+  }
   if (!is.null(outputs[[1]]$scored)) outputs <- lapply(outputs, replace, c("scored", "last"), NULL)
   if (!is.null(rows$made)) {
     at <- which(!is.na(rows$row))

@@ -25,7 +25,7 @@ fit_step <- function(fit, rows, pass, progress = NULL) {
     }
     core_step(parts, rows, pass, settings)
   })
-  outputs <- if (plan$hosted) with_experts(result$outputs, parts) else result$outputs
+  outputs <- if (plan$hosted && pass$logged) with_experts(result$outputs, parts) else result$outputs
   if (!pass$kept) {
     return(list(outputs = outputs))
   }
@@ -117,9 +117,9 @@ kept_state <- function(result, part) {
 
 with_experts <- function(outputs, parts) {
   targets <- length(parts[[1]]$inputs)
-  for (i in seq_len(targets * (length(outputs) > 0))) {
+  for (i in seq_len(targets)) {
     experts <- unlist(lapply(parts, function(part) collect_traces(part$shared$traces[[i]])), FALSE)
-    outputs[[1 + (i - 1) * length(outputs) / targets]]$experts <- experts
+    if (!is.null(experts)) outputs[[1 + (i - 1) * length(outputs) / targets]]$experts <- experts
   }
   outputs
 }

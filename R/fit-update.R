@@ -144,8 +144,8 @@ predict_data <- function(fit, data, source, trouble, type = "response", original
 predict_rows <- function(fit, rows, type, original) {
   spec <- fit$spec
   check_rows_fit(spec, rows)
-  pass <- new_pass("predict", in_full = type != "response" && type != "interval")
-  outputs <- fit_step(fit, rows, pass)$outputs
+  gives <- if (type == "response" || type == "interval") "forecasts" else "all"
+  outputs <- fit_step(fit, rows, new_pass("predict", gives = gives))$outputs
   note_stale_rows(fit, rows, outputs)
   values <- switch(type,
     response = pluck(outputs, "forecast"),

@@ -1,5 +1,5 @@
-# The interval stage of a stream: from each quantile's forecasts to calibrated bounds; see
-# src/core/intervals/bounds.h.
+# The interval stage of a stream: from each quantile's forecasts to calibrated bounds. The core's
+# side is in src/core/intervals/bounds.h.
 
 # The `intervals` as the core reads them.
 interval_plan <- function(intervals) {

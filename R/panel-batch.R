@@ -13,14 +13,14 @@
 # gives other values for the learners to see. A `probe` is such a function that is also given the
 # numbers of the part, the target and the design; the outputs are then only the learners' forecasts.
 #
-# Outputs have the candidates and their weights only `in_full`, and all that a replay needs only if
-# they are `replayable`.
+# It `gives` as much of the outputs as that value of `keep` would log or, if they are to be
+# `replayable`, all that a replay needs.
 new_pass <- function(name, before = Inf, from_present = FALSE, alter = NULL, probe = NULL,
-                     in_full = TRUE, replayable = FALSE) {
+                     gives = "all", replayable = FALSE) {
   list(
     observed = name == "stream" || name == "history", history = name == "history",
     recursive = name == "recursive", logged = name == "stream", kept = name != "predict",
-    before = before, from_present = from_present, alter = alter, probe = probe, in_full = in_full,
+    before = before, from_present = from_present, alter = alter, probe = probe, gives = gives,
     replayable = replayable
   )
 }

@@ -75,27 +75,6 @@ add_ensembles <- function(spec, ensembles, planner) {
   spec
 }
 
-# Runs the ensembles on the learners' `advice`, each with its `groups`. Returns their `forecasts` by
-# quantile. `state` and `subjects` have a part for the `ensembles` and one for their `trims`. The
-# subjects' states are those of the first ensemble's quantiles, then those of the second's.
-ensembles_step <- function(state, subjects, batch, advice, groups, scaling, spec) {
-  quantiles <- seq_along(advice$candidates)
-  results <- Map(function(ensemble, groups, i) {
-    own <- (i - 1) * length(quantiles) + quantiles
-    advice[c("candidates", "groups")] <- list(lapply(advice$candidates, `[`, ensemble$at), groups)
-    trim <- trim_step(state$trims[[i]], subjects$trims[own], batch, advice, scaling, ensemble, spec)
-    rule <- rule_step(state$ensembles[[i]], subjects$ensembles[own], batch, trim$advice, ensemble)
-    list(ensembles = rule, trims = trim)
-  }, weightings(spec)[-1], groups, seq_along(groups))
-  parts <- lapply(c(ensembles = "ensembles", trims = "trims"), pluck, items = results)
-  forecasts <- transpose(pluck(parts$ensembles, "forecasts"))
-  list(
-    state = lapply(parts, pluck, "state"),
-    subjects = lapply(parts, function(part) unlist(pluck(part, "subjects"), FALSE)),
-    forecasts = lapply(forecasts, lapply, clamp, fixed_range(spec))
-  )
-}
-
 # One set of weights for all rows, that never forgets.
 shared_weighting <- function(rule, loss) {
   list(rule = rule, loss = loss, decay = decay_none(), pooling = pool_full())

@@ -4,8 +4,8 @@
 #' instructions that the processor has, which can change the last digits of their results;
 #' `options(posl.instructions = "portable")`, `"avx2"` or `"avx512"` chooses them.
 #'
-#' @param threads A whole number. Native learners and the rule use up to this many threads, over
-#'   subjects. The results do not depend on it.
+#' @param threads A whole number. Native learners and the rule use up to this many threads. The
+#'   results do not depend on it.
 #' @param keep What the fit logs about each row. `"all"` keeps the forecasts, the candidates'
 #'   forecasts and the weights. `"forecasts"` keeps what [fitted()][fitted.posl_fit] and
 #'   `residuals()` need. With `"none"`, the fit does not grow with the stream, unless a learner

@@ -198,7 +198,10 @@ Rcpp::RObject in_place_of(SEXP old, const States& states) {
 }
 
 SEXP new_numbers(Index size) {
-  SEXP numbers = Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size));
+  constexpr Index kLarge = 1 << 16;
+  const auto allocate = [size] { return Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size)); };
+  // If R has no memory left, the core is to let go of its own and to stop its threads.
+  SEXP numbers = size < kLarge ? allocate() : Rcpp::unwindProtect(allocate);
   prefer_huge_pages(REAL(numbers), size);
   return numbers;
 }

@@ -128,14 +128,15 @@ class NewOutputs {
       : list_(count),
         rows_(rows),
         replayable_(as_flag(field(pass, "replayable"))),
-        in_full_(replayable_ || as_flag(field(pass, "in_full"))),
+        in_full_(replayable_ || as_string(field(pass, "gives")) == "all"),
+        wanted_(in_full_ || as_string(field(pass, "gives")) != "none"),
         bound_names_(bound_names) {}
 
   SEXP list() const { return list_; }
 
   Outputs<Output> add(Index target, const Outputs<Values>& like) {
     Outputs<Output> out;
-    if (like.quantiles.empty()) return out;
+    if (!wanted_ || like.quantiles.empty()) return out;
     const Shield scored(one(like.scored, replayable_, out.scored));
     const Shield score_weight(one(like.score_weight, true, out.score_weight));
     const Shield last(one(like.last, replayable_, out.last));
@@ -184,6 +185,7 @@ class NewOutputs {
   Index rows_;
   bool replayable_;
   bool in_full_;
+  bool wanted_;
   SEXP bound_names_;
 };
 

@@ -12,17 +12,6 @@
 namespace posl {
 namespace {
 
-struct Scratch {
-  Vector work;
-  RidgeSolver solver;
-};
-
-// One for each thread leaves more of the cache to the subjects' states.
-Scratch& scratch() {
-  thread_local Scratch own;
-  return own;
-}
-
 class LeastSquares : public IndividualLearner {
  public:
   LeastSquares(const Spec& spec, const ColumnOrder& order)
@@ -44,14 +33,13 @@ class LeastSquares : public IndividualLearner {
     const double residual = example[kOutcome] - mean_y_;
     mean_y_ += share * residual;
     squares_y_ = squares_y_ * forgetting_ + old_mass * share * residual * residual;
-    Vector& work = scratch().work;
-    work.resize(varying_.size());
+    work_.resize(varying_.size());
     for (Index a = 0; a < varying_.size(); ++a) {
-      work[a] = deviation(x, varying_[a]);
-      mean_[varying_[a]] += share * work[a];
-      const double factor = old_mass * share * work[a];
+      work_[a] = deviation(x, varying_[a]);
+      mean_[varying_[a]] += share * work_[a];
+      const double factor = old_mass * share * work_[a];
       double* row = &gram_[triangle_size(a)];
-      for (Index b = 0; b <= a; ++b) row[b] = row[b] * forgetting_ + factor * work[b];
+      for (Index b = 0; b <= a; ++b) row[b] = row[b] * forgetting_ + factor * work_[b];
       cross_[a] = cross_[a] * forgetting_ + factor * residual;
     }
     solved_for_.reset();
@@ -112,15 +100,14 @@ class LeastSquares : public IndividualLearner {
     const Index n = varying_.size();
     const double ridge = guarded_ridge(ridge_, rows_, n) / rows_;
     slope_ = cross_;
-    auto& [work, solver] = scratch();
-    work.resize(n);
+    work_.resize(n);
     for (Index a = 0; a < n; ++a) {
-      work[a] = ridge * (unitless_ ? mass_ : gram_[triangle_at(a, a)]);
+      work_[a] = ridge * (unitless_ ? mass_ : gram_[triangle_at(a, a)]);
       for (Index b = 0; pooled && b < n; ++b) {
         slope_[b] -= gram_[triangle_at(a, b)] * population.slope(varying_[a]);
       }
     }
-    solver.solve(gram_, work, slope_);
+    solver_.solve(gram_, work_, slope_);
     solved_for_ = population.edition;
   }
 
@@ -142,6 +129,8 @@ class LeastSquares : public IndividualLearner {
   std::vector<int> is_varying_;
   std::optional<Index> solved_for_;  // the edition of the pooled fit
   Vector slope_;
+  Vector work_;
+  RidgeSolver solver_;
 };
 
 const bool kRegistered = IndividualRegistry::add<LeastSquares>("least_squares");

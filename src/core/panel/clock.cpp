@@ -97,10 +97,32 @@ Clocks::Clocks(const StoredStates& stored, Values horizons, bool timed, Workers&
   }
 }
 
-HeldOrigins Clocks::run(const ClockInput& input, Output age,
-                        const std::vector<ClockReadings>& readings) {
+void Clocks::advance(SubjectClock& clock, const ClockInput& input, Index row,
+                     const std::vector<ClockReadings>& readings) const {
   const double farthest = horizons_[horizons_.size() - 1];
   const Values position = timed_ ? input.time : input.position;
+  if (clock.rows == 0) {
+    enter(clock, input.time[row], input.tick[row], depth_);
+  } else {
+    push_and_trim(clock.gaps, input.time[row] - clock.last_time, kGapsKept);
+  }
+  if (!timed_ && depth_ == 0) {
+    readings[0].known[row] = readings[0].anchor[row] = clock.rows;
+    readings[0].tick[row] = input.tick[row] - 1;
+  } else {
+    clock.positions.push_back(position.empty() ? clock.rows : position[row]);
+    clock.ticks.push_back(input.tick[row]);
+    for (Index h = 0; h < readings.size(); ++h) {
+      (timed_ ? locate_by_time : locate)(clock, horizons_[h], row, readings[h]);
+    }
+    drop_first(clock, timed_ ? std::max<Index>(older_rows(clock, farthest), 1) - 1 : 1);
+  }
+  ++clock.rows;
+  clock.last_time = input.time[row];
+}
+
+HeldOrigins Clocks::run(const ClockInput& input, Output age,
+                        const std::vector<ClockReadings>& readings) {
   HeldOrigins origins;
   std::vector<Index> subjects;
   for (Index row = 0; row < age.size(); ++row) {
@@ -110,24 +132,8 @@ HeldOrigins Clocks::run(const ClockInput& input, Output age,
       subjects.push_back(s);
       clock.list_origins(origins.released);
     }
-    if (clock.rows == 0) {
-      enter(clock, input.time[row], input.tick[row], depth_);
-    } else {
-      push_and_trim(clock.gaps, input.time[row] - clock.last_time, kGapsKept);
-    }
-    if (!timed_ && depth_ == 0) {
-      readings[0].known[row] = readings[0].anchor[row] = clock.rows;
-      readings[0].tick[row] = input.tick[row] - 1;
-    } else {
-      clock.positions.push_back(position.empty() ? clock.rows : position[row]);
-      clock.ticks.push_back(input.tick[row]);
-      for (Index h = 0; h < readings.size(); ++h) {
-        (timed_ ? locate_by_time : locate)(clock, horizons_[h], row, readings[h]);
-      }
-      drop_first(clock, timed_ ? std::max<Index>(older_rows(clock, farthest), 1) - 1 : 1);
-    }
-    age[row] = clock.rows++;
-    clock.last_time = input.time[row];
+    age[row] = clock.rows;
+    advance(clock, input, row, readings);
   }
   for (const Index s : subjects) {
     listed_[s] = false;

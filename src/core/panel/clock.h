@@ -64,6 +64,9 @@ class Clocks {
   States release() { return clocks_.release(); }
 
  private:
+  void advance(SubjectClock& clock, const ClockInput& input, Index row,
+               const std::vector<ClockReadings>& readings) const;
+
   Values horizons_;
   bool timed_;
   Index depth_ = 0;  // how many rows a clock keeps, unless horizons are lengths of time

@@ -40,6 +40,7 @@ individual_step.posl_learner_quantile <- function(learner, states, batch, design
 }
 
 # One more row closes the stream, and is due for a fit.
+#' @export
 fit_model.posl_learner_quantile <- function(learner, previous, examples, context) {
   rows <- rows_in_turn(context$batch, c(examples$y, 0), c(examples$weight, 0))
   design <- with_matrix(context$design, rbind(examples$x, numeric(ncol(examples$x))))

@@ -15,8 +15,8 @@ posl_control(
 )
 }
 \arguments{
-\item{threads}{A whole number. Native learners and the rule use up to this many threads, over
-subjects. The results do not depend on it.}
+\item{threads}{A whole number. Native learners and the rule use up to this many threads. The
+results do not depend on it.}
 
 \item{keep}{What the fit logs about each row. \code{"all"} keeps the forecasts, the candidates'
 forecasts and the weights. \code{"forecasts"} keeps what \link[=fitted.posl_fit]{fitted()} and

@@ -69,11 +69,16 @@ struct Measures {
 };
 
 inline CalibrationRows calibration_rows(const View& view, Values weight, const Measures& measures) {
-  return {view.timing.subject,      weight,
-          view.timing.tick,         view.timing.age,
-          view.origins.anchor,      view.origins.origin,
-          view.origins.weights_age, view.timing.sets_weights,
-          measures.unit,            measures.gap};
+  return {view.timing.subject,
+          weight,
+          view.timing.tick,
+          view.timing.age,
+          view.origins.anchor,
+          view.origins.origin,
+          view.origins.weights_age,
+          view.timing.sets_weights,
+          measures.unit,
+          measures.gap};
 }
 
 // The mean of value(x) over a row's numbers that are not missing, or 0.

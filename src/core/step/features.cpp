@@ -77,8 +77,8 @@ Columns FeatureStage::summarise(const View& view, const Columns& sources, const 
   }
   if (own.empty()) return summaries;
   if (!look_back_) {
-    LookBackSettings settings{{}, sources.width(), target_.horizon.rows,
-                              !view.origins.position.empty()};
+    LookBackSettings settings{
+        {}, sources.width(), target_.horizon.rows, !view.origins.position.empty()};
     for (const SummaryPlan& summary : plan_.summaries) {
       if (!is_own(summary)) continue;
       settings.columns.push_back({SummaryRegistry::make(summary.spec), summary.place});

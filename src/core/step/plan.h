@@ -100,8 +100,8 @@ struct WeightingPlan {
 };
 
 struct CombinationPlan {
-  std::vector<Spec> losses;  // for each quantile
-  Vector taus;               // missing for a mean
+  std::vector<Spec> losses;   // for each quantile
+  Vector taus;                // missing for a mean
   std::vector<Index> sorted;  // the quantiles from the lowest up, if they are not to cross
   Range loss_range;
   double least_outcome;  // a smaller one has no loss
@@ -124,8 +124,8 @@ struct OutcomePlan {
   bool trims;
   bool has_gaps;
   bool event;
-  Range range;       // that holds for every forecast
-  bool narrows;      // whether the default learners also keep to the range that was seen
+  Range range;   // that holds for every forecast
+  bool narrows;  // whether the default learners also keep to the range that was seen
   Index quantiles;
   FeaturePlan features;
   LibraryPlan library;

@@ -87,8 +87,9 @@ Weighed Weighting::weigh(const View& view, const RuleRows& rows) {
   }
   if (rules_.empty()) target_.host.run_rule(view, ensemble_, purpose_, rows, out);
   target_.workers.run(rules_.size(), rules_.size() * view.rows(), [&](Index q) {
-    run_rule(q, view, rows,
-             out.forecasts.empty() ? PooledOutput() : PooledOutput{out.forecasts[q], out.weights[q]});
+    run_rule(
+        q, view, rows,
+        out.forecasts.empty() ? PooledOutput() : PooledOutput{out.forecasts[q], out.weights[q]});
   });
   return out;
 }

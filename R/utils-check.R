@@ -28,7 +28,9 @@ check_counts <- function(x, arg, max) {
     stop_argument(arg, "whole numbers of at least 1", x)
   }
   check_limit(base::max(x), max, sprintf("`%s`", arg))
-  sort(unique(as.double(x)))
+  # What sort() gives is stored in another way once it has been used, and so would a fit be.
+  x <- unique(as.double(x))
+  x[order(x)]
 }
 
 check_bounds <- function(bounds) {

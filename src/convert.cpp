@@ -29,16 +29,17 @@ Callback as_callback(SEXP function) {
 
 }  // namespace
 
+// Asking for a pointer to write through would change how R stores a sorted vector.
 Values as_values(SEXP x) {
   if (x == R_NilValue) return {};
   require_intact(TYPEOF(x) == REALSXP);
-  return {REAL(x), length_of(x)};
+  return {REAL_RO(x), length_of(x)};
 }
 
 Flags as_flags(SEXP x) {
   if (x == R_NilValue) return {};
   require_intact(TYPEOF(x) == INTSXP || TYPEOF(x) == LGLSXP);
-  return {TYPEOF(x) == INTSXP ? INTEGER(x) : LOGICAL(x), length_of(x)};
+  return {TYPEOF(x) == INTSXP ? INTEGER_RO(x) : LOGICAL_RO(x), length_of(x)};
 }
 
 double as_number(SEXP x) {

@@ -59,8 +59,9 @@ class Scheduled : public SharedLearner {
       for (const double origin : rows.origin) version.push_back(timeline.version(origin));
     }
     for (Index q = out.columns.size(); q-- > 0;) {
-      out.fits = {models_of(settings_.cross_fits ? folds : timeline, q), version,
-                  examples.x.width()};
+      // With braces in place of the type's name, Clang 14 leaves out the destructor.
+      out.fits = ModelVersions(models_of(settings_.cross_fits ? folds : timeline, q), version,
+                               examples.x.width());
       out.fits.forecast(examples.x, out.columns[q], workers_);
     }
     for (int& fit : version) fit = static_cast<int>(fit == 0);
